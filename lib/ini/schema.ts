@@ -1,0 +1,97 @@
+/** What an object in [main] can be used as: a filter, a realm, a cookie. `T` is what its class creates. */
+export interface Kind<T> {
+  readonly name: string;
+  /** Never set: it only carries the type. */
+  readonly product?: T;
+}
+
+export function kind<T>(name: string): Kind<T> {
+  return { name };
+}
+
+/** The right-hand side of a [main] line, with `${...}` expanded, in the shape that a property asks for. */
+export interface Value {
+  text(): string;
+  items(): string[];
+  pairs(): [string, string][];
+  /** The text as an absolute path; a relative one starts at the INI file's folder. */
+  path(): string;
+}
+
+interface Declared<T> {
+  /** The type's name in messages and on the reference page. */
+  readonly type: string;
+  readonly help: string;
+  readonly default: T;
+}
+
+export interface ValueProperty<T> extends Declared<T> {
+  readonly form: 'value';
+  /** The default as one would write it in the file. */
+  readonly writtenDefault?: string;
+  /** The value never appears in a message. */
+  readonly secret?: boolean;
+  /** Accepted with a note; `help` says why it has no effect. */
+  readonly ignored?: boolean;
+  /** A map, so `name[key] = value` adds to it. */
+  readonly keyed?: boolean;
+  read(value: Value): T;
+}
+
+export interface ReferenceProperty<T> extends Declared<T> {
+  readonly form: 'reference';
+  readonly kind: Kind<unknown>;
+  readonly many?: boolean;
+  /** The class of the object that is there until the file assigns another. */
+  readonly implicit?: ClassSpec<unknown>;
+}
+
+export type Property<T> = ValueProperty<T> | ReferenceProperty<T>;
+export type Properties = Readonly<Record<string, Property<unknown>>>;
+export type Settings<P extends Properties> = { readonly [Name in keyof P]: P[Name]['default'] };
+
+export interface BuildContext {
+  /** The object's name in [main]. */
+  readonly name: string;
+  /** The INI file's folder. */
+  readonly folder: string;
+  isSet(property: string): boolean;
+  /** Reports at the line that set `property`, or else at the line that made the object. */
+  warn(code: string, message: string, mend: string, property?: string): void;
+}
+
+/** The one declaration of a class: validation, "did you mean" and the reference page all read it. */
+export interface ClassSpec<T> {
+  /** Every name that a file may use for it; the first is the usual one. A Java name also answers to its last part. */
+  readonly names: readonly string[];
+  readonly kind: Kind<T>;
+  readonly help: string;
+  readonly properties: Properties;
+  /** Stands for every property that is not declared. */
+  readonly otherProperties?: Property<unknown>;
+  /** Checks the settings and makes the object. It opens no connection, because `check` calls it too. */
+  create(settings: Readonly<Record<string, unknown>>, context: BuildContext): T;
+}
+
+export function defineClass<T, P extends Properties>(spec: {
+  names: readonly string[];
+  kind: Kind<T>;
+  help: string;
+  properties: P;
+  otherProperties?: Property<unknown>;
+  create(settings: Settings<P>, context: BuildContext): NoInfer<T>;
+}): ClassSpec<T> {
+  return spec;
+}
+
+/** Bad input in the file. Whoever catches it adds the file and line, so the message never quotes a secret. */
+export class SettingError extends Error {
+  constructor(
+    message: string,
+    readonly mend: string,
+    /** When thrown by `create`: the property whose line is at fault. */
+    readonly property?: string,
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,51 @@
+/** Why the login form is shown again. */
+export type LoginProblem = 'wrongCredentials' | 'lockedAccount' | 'busy';
+
+export interface LoginView {
+  readonly usernameParam: string;
+  readonly passwordParam: string;
+  /** Absent when remember-me is off. */
+  readonly rememberMeParam?: string;
+  /** What the visitor typed last time. */
+  readonly username?: string;
+  readonly rememberMe?: boolean;
+  readonly problem?: LoginProblem;
+}
+
+/** Each is also the `error` of a JSON refusal. */
+export type ErrorCode =
+  | 'badRequest'
+  | 'cookiesBlocked'
+  | 'loginRequired'
+  | 'forbidden'
+  | 'crossSite'
+  | 'notFound'
+  | 'methodNotAllowed'
+  | 'timeout'
+  | 'tooLarge'
+  | 'internalError'
+  | 'badGateway'
+  | 'unavailable'
+  | 'gatewayTimeout';
+
+export interface ErrorView {
+  readonly status: number;
+  readonly code: ErrorCode;
+  /** One technical sentence in English, such as the path check that failed and its setting. */
+  readonly detail?: string;
+  /** Who is logged in, so that a 403 can say so. */
+  readonly user?: string;
+  /** Where the page offers to log in, as someone else or again. */
+  readonly loginUrl?: string;
+}
+
+export interface Page {
+  readonly body: string;
+  /** Names and values in turn. */
+  readonly headers: readonly string[];
+}
+
+export interface Pages {
+  login(view: LoginView, acceptLanguage: string | undefined): Page;
+  error(view: ErrorView, acceptLanguage: string | undefined): Page;
+}
