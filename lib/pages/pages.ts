@@ -1,0 +1,72 @@
+import { chooseLanguage, writingDirection } from './language.js';
+import { inLayout, type Design } from './layout.js';
+import { loadLanguages, type Language } from './messages.js';
+import { ownLogin } from './own-login.js';
+import { readShipped } from './shipped.js';
+import type { Values } from './template.js';
+import type { ErrorView, LoginView, Page, Pages } from './views.js';
+
+const LOGIN_NAMES = [
+  'lang', 'dir', 'title', 'usernameParam', 'passwordParam', 'rememberMeParam', 'username', 'rememberMe', 'problem', 'problemCode',
+];
+const ERROR_NAMES = ['status', 'advice', 'detail', 'detailLabel', 'signedInAs', 'loginUrl', 'loginLink'];
+
+/** Each message that is whole as it stands, under its placeholder's name. */
+function textValues({ texts }: Language): Values {
+  const whole = Object.entries(texts).filter(([key]) => key !== 'signedInAs');
+  return Object.fromEntries(whole.map(([key, text]) => [`text.${key}`, text]));
+}
+
+function loginValues(view: LoginView, { texts }: Language): Values {
+  return { ...view, title: texts.loginTitle, problem: view.problem && texts[view.problem], problemCode: view.problem };
+}
+
+function errorValues({ status, code, detail, user, loginUrl }: ErrorView, { texts }: Language): Values {
+  return {
+    status: String(status),
+    title: texts[`${code}.title`],
+    advice: texts[`${code}.advice`],
+    detail,
+    detailLabel: texts.detailLabel,
+    signedInAs: user && texts.signedInAs!.replaceAll('{user}', () => user),
+    loginUrl,
+    loginLink: user ? texts.switchUserLink : texts.loginLink,
+  };
+}
+
+function page({ template, policy }: Design, { tag }: Language, values: Values): Page {
+  return {
+    body: template({ ...values, lang: tag, dir: writingDirection(tag.toLowerCase()) }),
+    headers: [
+      'Content-Type', 'text/html; charset=utf-8',
+      'Content-Language', tag,
+      'Vary', 'Accept-Language',
+      'Cache-Control', 'no-store',
+      'X-Content-Type-Options', 'nosniff',
+      // Under no-referrer a browser sends "Origin: null" with the form, which looks like a cross-site login.
+      'Referrer-Policy', 'same-origin',
+      'Content-Security-Policy', policy,
+    ],
+  };
+}
+
+/** Both options are the contents of the operator's files. A fault in either throws a SettingError here, never at a request. */
+export function createPages(options: { loginTemplate?: string; messages?: string }): Pages {
+  const languages = new Map([...loadLanguages(options.messages)].map(([key, one]) => [key, { ...one, values: textValues(one) }]));
+  const offered = [...languages.keys()];
+  const loginNames = [...LOGIN_NAMES, ...Object.keys(languages.get('en')!.values)];
+  const login = options.loginTemplate === undefined
+    ? inLayout(readShipped('pages/login.html'), loginNames)
+    : ownLogin(options.loginTemplate, loginNames);
+  const error = inLayout(readShipped('pages/error.html'), ERROR_NAMES);
+  return {
+    login(view, acceptLanguage) {
+      const language = languages.get(chooseLanguage(acceptLanguage, offered))!;
+      return page(login, language, { ...language.values, ...loginValues(view, language) });
+    },
+    error(view, acceptLanguage) {
+      const language = languages.get(chooseLanguage(acceptLanguage, offered))!;
+      return page(error, language, errorValues(view, language));
+    },
+  };
+}
