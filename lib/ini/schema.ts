@@ -1,3 +1,5 @@
+import type { Diagnostics } from './diagnostics.js';
+
 /** What an object in [main] can be used as: a filter, a realm, a cookie. `T` is what its class creates. */
 export interface Kind<T> {
   readonly name: string;
@@ -44,6 +46,8 @@ export interface ReferenceProperty<T> extends Declared<T> {
   readonly many?: boolean;
   /** The class of the object that is there until the file assigns another. */
   readonly implicit?: ClassSpec<unknown>;
+  /** `null` may take the implicit object away. */
+  readonly nullable?: boolean;
 }
 
 export type Property<T> = ValueProperty<T> | ReferenceProperty<T>;
@@ -55,6 +59,10 @@ export interface BuildContext {
   readonly name: string;
   /** The INI file's folder. */
   readonly folder: string;
+  /** For a class that reads a further file in the same dialect. */
+  readonly encoding: string | undefined;
+  readonly expand: (text: string) => string;
+  readonly diagnostics: Diagnostics;
   isSet(property: string): boolean;
   /** Reports at the line that set `property`, or else at the line that made the object. */
   warn(code: string, message: string, mend: string, property?: string): void;

@@ -1,0 +1,63 @@
+import { Bean } from './bean.js';
+import type { Diagnostics, Place } from './diagnostics.js';
+import { SettingError } from './schema.js';
+import type { BuildContext } from './schema.js';
+
+const FAILED = Symbol('failed');
+
+/** Turns beans into their objects, each once, and what they refer to first. */
+export class Builder {
+  readonly #built = new Map<Bean, unknown>();
+
+  constructor(
+    private readonly diagnostics: Diagnostics,
+    /** Where to report on an implicit object. */
+    private readonly wholeFile: Place,
+    private readonly shared: Pick<BuildContext, 'folder' | 'encoding' | 'expand'>,
+  ) {}
+
+  /** Undefined when it, or something that it refers to, was reported as wrong. */
+  build<T>(bean: Bean<T>): T | undefined {
+    if (!this.#built.has(bean)) {
+      this.#built.set(bean, FAILED);
+      this.#built.set(bean, this.#create(bean));
+    }
+    const built = this.#built.get(bean);
+    return built === FAILED ? undefined : (built as T);
+  }
+
+  /** Every bean that was built or tried, nested ones too. */
+  get beans(): Bean[] {
+    return [...this.#built.keys()];
+  }
+
+  #create(bean: Bean): unknown {
+    const placeFor = (property = ''): Place => bean.places.get(property) ?? bean.place ?? [...bean.places.values()][0] ?? this.wholeFile;
+    const settings: Record<string, unknown> = {};
+    let complete = true;
+    const resolve = (value: unknown): unknown => {
+      if (!(value instanceof Bean)) return value;
+      const built: unknown = this.build(value);
+      if (this.#built.get(value) === FAILED) complete = false;
+      return built;
+    };
+    for (const name of new Set([...Object.keys(bean.spec.properties), ...bean.values.keys()])) {
+      const value = bean.child(name) ?? (bean.values.has(name) ? bean.values.get(name) : bean.property(name)?.default);
+      settings[name] = Array.isArray(value) ? value.map(resolve) : resolve(value);
+    }
+    if (!complete) return FAILED;
+    try {
+      return bean.spec.create(settings, {
+        ...this.shared,
+        diagnostics: this.diagnostics,
+        name: bean.name,
+        isSet: (property) => bean.places.has(property),
+        warn: (code, message, mend, property) => this.diagnostics.warn(code, placeFor(property), message, mend),
+      });
+    } catch (error) {
+      if (!(error instanceof SettingError)) throw error;
+      if (!bean.damaged) this.diagnostics.error(placeFor(error.property), error.message, error.mend);
+      return FAILED;
+    }
+  }
+}
