@@ -1,0 +1,45 @@
+import { serialize } from 'cookie';
+
+export interface CookieSettings {
+  readonly name: string;
+  readonly domain: string | undefined;
+  readonly path: string;
+  /** Seconds; undefined for a cookie that goes when the browser closes. */
+  readonly maxAge: number | undefined;
+  readonly httpOnly: boolean;
+  /** Secure even when the request did not come over HTTPS. */
+  readonly alwaysSecure: boolean;
+  readonly sameSite: 'lax' | 'strict' | 'none';
+}
+
+export function setCookie(settings: CookieSettings, value: string, overHttps: boolean): string {
+  const { name, domain, path, maxAge, httpOnly } = settings;
+  const secure = overHttps || settings.alwaysSecure || /^__(?:secure|host)-/i.test(name);
+  // Browsers drop SameSite=None without Secure, which would send every login round in a loop.
+  const sameSite = settings.sameSite === 'none' && !secure ? 'lax' : settings.sameSite;
+  return serialize(name, value, { domain, path, maxAge, httpOnly, secure, sameSite });
+}
+
+export function expireCookie(settings: CookieSettings, overHttps: boolean): string {
+  return setCookie({ ...settings, maxAge: 0 }, '', overHttps);
+}
+
+export function isCookieName(name: string): boolean {
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(name);
+}
+
+function nameOf(pair: string): string {
+  const equals = pair.indexOf('=');
+  return (equals < 0 ? pair : pair.slice(0, equals)).trim();
+}
+
+/** A Cookie header less the named cookies; the others keep their bytes. */
+export function withoutCookies(header: string, names: ReadonlySet<string>): string {
+  if (!header.includes(';')) return names.has(nameOf(header)) ? '' : header;
+  return header.split(';').filter((pair) => !names.has(nameOf(pair))).join(';').trimStart();
+}
+
+/** The name under which a browser will send back the cookie of a Set-Cookie line: a nameless one comes back as its bare value. */
+export function nameSetBy(line: string): string {
+  return nameOf(line.replace(/^[\s=]+/, '').split(';', 1)[0]!);
+}

@@ -1,0 +1,49 @@
+import { headerOf, hostnameOf } from './request.js';
+import type { RequestDescription } from './request.js';
+
+/** Plainly not a person following a link, so a redirect to a login page would only confuse it. */
+export function isScript({ headers }: Pick<RequestDescription, 'headers'>): boolean {
+  const mode = headers['sec-fetch-mode'];
+  if ((mode !== undefined && mode !== 'navigate') || headers['sec-websocket-key'] !== undefined) return true;
+  const accept = headers.accept?.toLowerCase() ?? '';
+  const requestedWith = headerOf({ headers }, 'x-requested-with');
+  // Android's WebView sends the app's package name with every request, navigations included.
+  if (requestedWith !== undefined && !(requestedWith.includes('.') && accept.includes('html'))) return true;
+  return accept.includes('json') && !accept.includes('html');
+}
+
+/** A page that someone asked for, as opposed to an icon or a style sheet. Browsers send no Sec-Fetch-* over plain HTTP. */
+export function isPageLoad(request: RequestDescription): boolean {
+  if (request.method !== 'GET' || isScript(request)) return false;
+  const { accept, 'sec-fetch-mode': mode } = request.headers;
+  if (mode !== undefined || accept?.includes('text/html')) return true;
+  return (accept ?? '*/*') === '*/*' && request.headers.referer === undefined && !/\.(?:ico|png)(?:\?|$)/i.test(request.target);
+}
+
+/** Whether the Origin header names another site. Behind an undeclared TLS proxy the scheme is unknown, so https counts as ours. */
+export function hasForeignOrigin({ headers: { origin }, host, port, secure }: RequestDescription): boolean {
+  if (origin === undefined) return false;
+  if (!URL.canParse(origin)) return true;
+  const from = new URL(origin);
+  if (from.hostname !== hostnameOf(host).toLowerCase() || (secure && from.protocol !== 'https:')) return true;
+  return from.port === '' ? port !== 80 && port !== 443 : Number(from.port) !== port;
+}
+
+export function isCrossSite(request: RequestDescription): boolean {
+  const site = request.headers['sec-fetch-site'];
+  return site === undefined ? hasForeignOrigin(request) : site === 'cross-site';
+}
+
+export function isPreflight({ method, headers }: RequestDescription): boolean {
+  return method === 'OPTIONS' && headers.origin !== undefined && headers['access-control-request-method'] !== undefined;
+}
+
+/** A browser drops tabs and line breaks and reads `\` as `/`, so only plain ASCII without a second leading slash is safe. */
+export function isLocalPath(address: string): boolean {
+  return /^\/(?![/\\])[!-~]*$/.test(address);
+}
+
+/** Makes a request's target fit for a Location header. */
+export function escapeTarget(target: string): string {
+  return target.replace(/[^!-~]|\\/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+}
