@@ -1,0 +1,81 @@
+import { LRUCache } from 'lru-cache';
+import type { Awaitable } from '../http/timeout.js';
+import { SettingError } from '../ini/schema.js';
+import { accountsOf, claimOf } from './identity.js';
+import type { Claim, Identity, Membership } from './identity.js';
+import { parsePermission } from './permission.js';
+import type { Permission } from './permission.js';
+import type { ConfiguredRealm } from './realm.js';
+import type { Roster } from './roster.js';
+
+export interface IdentitySources {
+  readonly realms: readonly ConfiguredRealm[];
+  /** [roles], whose permissions go with a role from any realm. */
+  readonly roles: Roster['roles'];
+  readonly caseSensitivePermissions: boolean;
+}
+
+const CACHE = { max: 10_000, ttl: 60_000 };
+
+/** Finds what a user may do at present. Answers are cached, and one lookup per user is in flight at a time. */
+export class Identities {
+  readonly #cache = new LRUCache<string, Identity>(CACHE);
+  readonly #inFlight = new Map<string, Promise<Identity | undefined>>();
+
+  constructor(private readonly sources: IdentitySources) {}
+
+  /** Undefined once the account is gone or locked, or its password has changed. */
+  confirm(claim: Claim): Awaitable<Identity | undefined> {
+    const cached = this.#cache.get(claim.accounts);
+    // On a different stamp the cache may be what is stale, so only a fresh answer can refute the claim.
+    if (cached?.stamp === claim.stamp) return cached;
+    return this.#lookUpOnce(claim.accounts).then((found) => (found?.stamp === claim.stamp ? found : undefined));
+  }
+
+  /** The identity of accounts that were just read. */
+  async of(memberships: readonly Membership[], readAt = performance.now()): Promise<Identity> {
+    const grants = await Promise.all(memberships.map(async ({ source, account }) => source.realm.findGrants?.(account.name)));
+    const roles = new Set(grants.flatMap((granted) => granted?.roles ?? []));
+    const written = new Set([
+      ...grants.flatMap((granted) => granted?.permissions ?? []),
+      ...[...roles].flatMap((role) => this.sources.roles.get(role)?.permissions ?? []),
+    ]);
+    const identity = { ...claimOf(memberships), roles, permissions: [...written].flatMap((text) => this.#parse(text)) };
+    this.#cache.set(identity.accounts, identity, { start: readAt });
+    return identity;
+  }
+
+  /** A malformed permission from a database grants nothing. */
+  #parse(text: string): Permission[] {
+    try {
+      return [parsePermission(text, this.sources.caseSensitivePermissions)];
+    } catch (error) {
+      if (error instanceof SettingError) return [];
+      throw error;
+    }
+  }
+
+  #lookUpOnce(accounts: string): Promise<Identity | undefined> {
+    let lookup = this.#inFlight.get(accounts);
+    if (!lookup) {
+      lookup = this.#lookUp(accounts).finally(() => this.#inFlight.delete(accounts));
+      this.#inFlight.set(accounts, lookup);
+    }
+    return lookup;
+  }
+
+  async #lookUp(accounts: string): Promise<Identity | undefined> {
+    const readAt = performance.now();
+    const memberships: Membership[] = [];
+    for (const [realmName, name] of accountsOf({ accounts })) {
+      const source = this.sources.realms.find((candidate) => candidate.name === realmName);
+      const account = await source?.realm.findAccount(name);
+      if (!source || !account || account.locked) {
+        this.#cache.delete(accounts);
+        return undefined;
+      }
+      memberships.push({ source, account: { ...account, name } });
+    }
+    return this.of(memberships, readAt);
+  }
+}

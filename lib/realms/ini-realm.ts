@@ -1,0 +1,51 @@
+import { hash, randomBytes } from 'node:crypto';
+import { choice } from '../ini/properties.js';
+import { defineClass } from '../ini/schema.js';
+import type { BuildContext, ClassSpec, Settings } from '../ini/schema.js';
+import { configureRealm, realmKind, realmProperties } from './realm.js';
+import type { Account, ConfiguredRealm } from './realm.js';
+import type { Roster } from './roster.js';
+
+const DECOY_KEY = randomBytes(16).toString('hex');
+
+export const rosterRealmProperties = {
+  ...realmProperties,
+  saltStyle: choice('EXTERNAL salts each hash with the user name.', ['NO_SALT', 'EXTERNAL'], 'NO_SALT'),
+};
+
+export function rosterRealm(roster: Roster, settings: Settings<typeof rosterRealmProperties>, context: BuildContext): ConfiguredRealm {
+  const { users, roles } = roster;
+  const saltFor = (name: string): string | undefined => (settings.saltStyle === 'EXTERNAL' ? name : undefined);
+  const findAccount = (name: string): Account | undefined => {
+    const user = users.get(name);
+    return user && { name, password: user.password, salt: saltFor(name) };
+  };
+  let passwords: string[] | undefined;
+  return {
+    ...configureRealm({
+      findAccount,
+      findGrants(name) {
+        const held = users.get(name)?.roles ?? [];
+        return { roles: held, permissions: held.flatMap((role) => roles.get(role)?.permissions ?? []) };
+      },
+    }, settings, context),
+    roster,
+    // An unknown name always costs what one of the real accounts does, also where their hashes differ in cost.
+    decoyFor(name) {
+      passwords ??= Array.from(users.values(), ({ password }) => password);
+      const password = passwords[hash('sha256', DECOY_KEY + name, 'buffer').readUInt32BE() % passwords.length];
+      return password === undefined ? undefined : { password, salt: saltFor(name) };
+    },
+  };
+}
+
+/** The class of `iniRealm`, which serves the file's own [users] and [roles]. */
+export function implicitRealmClass(roster: Roster): ClassSpec<ConfiguredRealm> {
+  return defineClass({
+    names: [],
+    kind: realmKind,
+    help: 'The users of [users], with the permissions of [roles].',
+    properties: rosterRealmProperties,
+    create: (settings, context) => rosterRealm(roster, settings, context),
+  });
+}

@@ -1,0 +1,62 @@
+import { isCryptString } from '../credentials/crypt.js';
+import { refuseAmbiguous } from '../ini/ambiguity.js';
+import type { Diagnostics, Place } from '../ini/diagnostics.js';
+import type { Expand } from '../ini/interpolate.js';
+import { placeOf } from '../ini/parse.js';
+import type { Entry } from '../ini/parse.js';
+import { SettingError } from '../ini/schema.js';
+import { splitList, splitOutsideQuotes, unquote } from '../ini/split.js';
+import { parsePermission } from './permission.js';
+
+export interface ListedUser {
+  readonly password: string;
+  readonly roles: readonly string[];
+  readonly entry: Entry;
+}
+
+export interface ListedRole {
+  readonly permissions: readonly string[];
+  readonly place: Place;
+}
+
+/** What [users] and [roles] say. */
+export interface Roster {
+  readonly users: ReadonlyMap<string, ListedUser>;
+  readonly roles: ReadonlyMap<string, ListedRole>;
+}
+
+const UNQUOTED_ARGON2 = /^(?:\$shiro2)?\$argon2\w*\$(?:v=\d+\$)?[a-z]=\d+(?:,[a-z]=\d+)+\$[^,]*/;
+
+/** `password, role, role` */
+function parseUser(entry: Entry, expand: Expand): ListedUser {
+  refuseAmbiguous(entry);
+  const hash = UNQUOTED_ARGON2.exec(entry.value)?.[0] ?? '';
+  const [first = '', ...roles] = splitOutsideQuotes(entry.value.slice(hash.length));
+  const password = expand(unquote(hash + first));
+  if (password === '') throw new SettingError('the password is empty', 'write name = password, role, role; check any variable that it uses');
+  if (/^'.*'$/s.test(password) && isCryptString(password.slice(1))) {
+    throw new SettingError('single quotes do not quote anything, so the hash would count as a plain password', 'use double quotes');
+  }
+  return { password, roles: roles.map((role) => expand(unquote(role))).filter((role) => role !== ''), entry };
+}
+
+export function readRoster(
+  sections: { users: readonly Entry[]; roles: readonly Entry[] },
+  expand: Expand,
+  diagnostics: Diagnostics,
+): Roster {
+  const users = new Map<string, ListedUser>();
+  const roles = new Map<string, ListedRole>();
+  for (const entry of sections.users) {
+    diagnostics.attempt(placeOf(entry), () => users.set(expand(entry.key), parseUser(entry, expand)));
+  }
+  for (const entry of sections.roles) {
+    // Without a colon or star, the value may be the password of a user in the wrong section.
+    const place = placeOf(entry, /[:*]/.test(entry.value) ? entry.value : undefined);
+    diagnostics.attempt(place, () => {
+      refuseAmbiguous(entry);
+      roles.set(expand(entry.key), { permissions: splitList(entry.value).map((item) => parsePermission(expand(item)).text), place });
+    });
+  }
+  return { users, roles };
+}

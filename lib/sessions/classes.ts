@@ -1,0 +1,101 @@
+import { bytes, child, flag, ignored, integer, reference } from '../ini/properties.js';
+import { defineClass, kind, SettingError } from '../ini/schema.js';
+import type { ClassSpec, Kind } from '../ini/schema.js';
+import { cookieClass } from './cookie-class.js';
+import type { CookieTemplate } from './cookie-class.js';
+
+const PUBLISHED_KEYS = ['kPH+bIxk5D2deZiIxcaaaA==', '4AvVhmFLUs0KTA3Kprsdag=='];
+
+/** A Java class whose job the gateway does in its own way. */
+export function standIn(names: readonly string[], as: Kind<null>, help: string, properties: readonly string[] = []): ClassSpec<null> {
+  return defineClass({ names, kind: as, help, properties: ignored(properties), create: () => null });
+}
+
+const idGeneratorKind = kind<null>('sessionIdGenerator');
+
+export const sessionDaoKind = kind<null>('sessionDAO');
+
+const memoryDaoClass = defineClass({
+  names: ['org.apache.shiro.session.mgt.eis.MemorySessionDAO', 'org.apache.shiro.session.mgt.eis.EnterpriseCacheSessionDAO'],
+  kind: sessionDaoKind,
+  help: "Sessions in this process's memory, up to gateway.maxSessions.",
+  properties: {
+    sessionIdGenerator: reference(idGeneratorKind, 'Ids are 256 random bits whichever is set.'),
+    ...ignored(['activeSessionsCacheName', 'activeSessionsCache', 'cacheManager']),
+  },
+  create: () => null,
+});
+
+export interface SessionManagerSettings {
+  readonly idleTimeout: number;
+  readonly cookie: CookieTemplate;
+}
+
+export const sessionManagerClass = defineClass({
+  names: [
+    'org.apache.shiro.web.session.mgt.DefaultWebSessionManager',
+    'org.apache.shiro.web.session.mgt.ServletContainerSessionManager',
+    'org.apache.shiro.session.mgt.DefaultSessionManager',
+  ],
+  kind: kind<SessionManagerSettings>('sessionManager'),
+  help: 'How long sessions last, where they are kept, and their cookie.',
+  properties: {
+    globalSessionTimeout: integer('Milliseconds without a request until a session ends; negative for never.', 1_800_000, -Number.MAX_SAFE_INTEGER),
+    sessionIdCookie: child(cookieClass, 'The session cookie.'),
+    sessionIdCookieEnabled: flag('Must stay true: ids never appear in URLs.', true),
+    sessionDAO: child(memoryDaoClass, 'Where sessions are kept.'),
+    ...ignored(['sessionIdUrlRewritingEnabled'], 'session ids never appear in URLs'),
+    ...ignored(
+      ['deleteInvalidSessions', 'sessionValidationInterval', 'sessionValidationScheduler', 'sessionValidationSchedulerEnabled'],
+      'expired sessions are always removed',
+    ),
+    ...ignored(['sessionFactory', 'cacheManager', 'eventBus']),
+  },
+  create({ globalSessionTimeout, sessionIdCookie, sessionIdCookieEnabled }) {
+    if (!sessionIdCookieEnabled) {
+      throw new SettingError('a session needs its cookie, since ids never appear in URLs', 'remove the line; for an API use noSessionCreation', 'sessionIdCookieEnabled');
+    }
+    if (globalSessionTimeout === 0) throw new SettingError('every session would end at once', 'write milliseconds, or -1 for never', 'globalSessionTimeout');
+    return { idleTimeout: globalSessionTimeout < 0 ? Infinity : globalSessionTimeout, cookie: sessionIdCookie };
+  },
+});
+
+export interface RememberMeSettings {
+  readonly cipherKey: Buffer | undefined;
+  readonly cookie: CookieTemplate;
+}
+
+export const rememberMeManagerClass = defineClass({
+  names: ['org.apache.shiro.web.mgt.CookieRememberMeManager'],
+  kind: kind<RememberMeSettings>('rememberMeManager'),
+  help: 'The remember-me cookie and its key.',
+  properties: {
+    cipherKey: bytes('16 bytes or more. Without it a key is made at start, and cookies do not outlive the process.'),
+    cookie: child(cookieClass, 'The remember-me cookie.'),
+    ...ignored(['cipherService', 'serializer'], 'the cookie is always JSON under AES-256-GCM'),
+    ...ignored(['encryptionCipherKey', 'decryptionCipherKey'], 'the one key is cipherKey'),
+  },
+  create({ cipherKey, cookie }, context) {
+    const mend = 'make a key of your own with: openssl rand -base64 32';
+    if (cipherKey && cipherKey.length < 16) throw new SettingError('the key is shorter than 16 bytes', mend, 'cipherKey');
+    if (!cipherKey || !PUBLISHED_KEYS.includes(cipherKey.toString('base64'))) return { cipherKey, cookie };
+    context.warn('published-key', 'this cipherKey is published in tutorials, so a random key is used in its place', mend, 'cipherKey');
+    return { cipherKey: undefined, cookie };
+  },
+});
+
+export const sessionClasses: readonly ClassSpec<unknown>[] = [
+  sessionManagerClass,
+  rememberMeManagerClass,
+  cookieClass,
+  memoryDaoClass,
+  standIn(
+    ['org.apache.shiro.session.mgt.eis.JavaUuidSessionIdGenerator', 'org.apache.shiro.session.mgt.eis.RandomSessionIdGenerator'],
+    idGeneratorKind, 'No effect: ids are always 256 random bits.', ['random'],
+  ),
+  standIn(
+    ['org.apache.shiro.session.mgt.ExecutorServiceSessionValidationScheduler', 'org.apache.shiro.session.mgt.quartz.QuartzSessionValidationScheduler'],
+    kind('sessionValidationScheduler'), 'No effect: expired sessions are always removed.',
+    ['interval', 'sessionValidationInterval', 'sessionManager', 'threadNamePrefix'],
+  ),
+];

@@ -1,0 +1,40 @@
+import { isCookieName } from '../http/cookies.js';
+import type { CookieSettings } from '../http/cookies.js';
+import { choice, flag, ignored, optionalInteger, optionalText } from '../ini/properties.js';
+import { defineClass, kind, SettingError } from '../ini/schema.js';
+
+/** Gives a cookie's settings, from the defaults of the job that it is put to. */
+export type CookieTemplate = (defaults: Pick<CookieSettings, 'name' | 'path' | 'maxAge'>) => CookieSettings;
+
+export const cookieClass = defineClass({
+  names: ['org.apache.shiro.web.servlet.SimpleCookie'],
+  kind: kind<CookieTemplate>('cookie'),
+  help: 'The name and attributes of the session or remember-me cookie.',
+  properties: {
+    name: optionalText('shiro_session or shiro_remember unless set.'),
+    domain: optionalText('Only the host that set it unless set.'),
+    path: optionalText('The context path, or /, unless set.'),
+    maxAge: optionalInteger('Seconds; -1 lasts until the browser closes. A year for remember-me unless set.', -1, 2 ** 31),
+    httpOnly: flag('Hides the cookie from scripts.', true),
+    secure: flag('Secure even over plain HTTP. Over HTTPS it always is.', false),
+    sameSite: choice('NONE holds only for a Secure cookie; any other is sent as LAX.', ['LAX', 'STRICT', 'NONE'], 'LAX'),
+    ...ignored(['comment', 'version', 'value'], 'browsers have no use for it'),
+  },
+  create({ name, domain, path, maxAge, httpOnly, secure, sameSite }) {
+    if (name !== undefined && !isCookieName(name)) throw new SettingError('this is not a cookie name', 'use letters, digits, _ and -', 'name');
+    if (domain !== undefined && !/^\.?[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?(?:\.[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?)*$/i.test(domain)) {
+      throw new SettingError('this is not a domain', 'write a name such as example.org', 'domain');
+    }
+    if (path !== undefined && !/^\/[!-:=-~]*$/.test(path)) throw new SettingError('this is not a cookie path', 'write a path such as /app', 'path');
+    if (maxAge === 0) throw new SettingError('a browser drops a cookie with this age at once', 'write -1, or a number of seconds', 'maxAge');
+    return (defaults) => ({
+      name: name ?? defaults.name,
+      domain,
+      path: path ?? defaults.path,
+      maxAge: maxAge === -1 ? undefined : (maxAge ?? defaults.maxAge),
+      httpOnly,
+      alwaysSecure: secure,
+      sameSite: sameSite.toLowerCase() as CookieSettings['sameSite'],
+    });
+  },
+});

@@ -1,0 +1,55 @@
+import { hash, randomBytes } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import type { Awaitable } from '../http/timeout.js';
+import type { Authenticator, Outcome } from '../realms/authenticator.js';
+import type { Identities } from '../realms/identities.js';
+import type { Claim } from '../realms/identity.js';
+import type { Emit } from './events.js';
+
+const VERIFIED = { max: 10_000, ttl: 60_000 };
+
+function parseBasic(encoded: string): [name: string, password: string] {
+  const bytes = Buffer.from(encoded, 'base64');
+  // RFC 7617 leaves the character set open; older clients send Latin-1.
+  const text = bytes.toString().includes('\uFFFD') ? bytes.toString('latin1') : bytes.toString();
+  const colon = text.indexOf(':');
+  return colon < 0 ? ['', ''] : [text.slice(0, colon), text.slice(colon + 1)];
+}
+
+/** Every attempt to log in, by form or by header, goes through here. */
+export class Logins {
+  readonly #cacheKey = randomBytes(32).toString('base64');
+  readonly #verified = new LRUCache<string, Claim>(VERIFIED);
+  readonly #verifying = new Map<string, Promise<Outcome>>();
+
+  constructor(private readonly authenticator: Authenticator, private readonly identities: Identities, private readonly emit: Emit) {}
+
+  async withPassword(name: string, password: string, address: string): Promise<Outcome> {
+    const outcome = await this.authenticator.authenticate(name, password);
+    if (!outcome.failure) this.emit({ type: 'login', user: outcome.identity.user, address });
+    // An unknown name is often a password typed in the wrong field.
+    else this.emit({ type: 'loginFailure', user: outcome.failure === 'unknownAccount' ? undefined : name, address, reason: outcome.failure });
+    return outcome;
+  }
+
+  /** An API client sends its password with every request, so one that was verified is trusted for a minute. */
+  withBasic(encoded: string, address: string): Awaitable<Outcome> {
+    const key = hash('sha256', this.#cacheKey + encoded, 'base64');
+    const claim = this.#verified.get(key);
+    const known = claim && this.identities.confirm(claim);
+    if (known instanceof Promise) return known.then((identity) => (identity ? { identity } : this.#verifyOnce(key, encoded, address)));
+    return known ? { identity: known } : this.#verifyOnce(key, encoded, address);
+  }
+
+  #verifyOnce(key: string, encoded: string, address: string): Promise<Outcome> {
+    let verifying = this.#verifying.get(key);
+    if (!verifying) {
+      verifying = this.withPassword(...parseBasic(encoded), address).then((outcome) => {
+        this.#verified.set(key, outcome.failure ? undefined : outcome.identity);
+        return outcome;
+      }).finally(() => this.#verifying.delete(key));
+      this.#verifying.set(key, verifying);
+    }
+    return verifying;
+  }
+}

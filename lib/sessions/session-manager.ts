@@ -1,0 +1,144 @@
+import { randomBytes } from 'node:crypto';
+import { parse } from 'cookie';
+import { expireCookie, setCookie } from '../http/cookies.js';
+import type { CookieSettings } from '../http/cookies.js';
+import type { RequestDescription } from '../http/request.js';
+import type { Awaitable } from '../http/timeout.js';
+import type { Identities } from '../realms/identities.js';
+import type { Identity } from '../realms/identity.js';
+import type { Emit } from './events.js';
+import { RememberMe } from './remember-me.js';
+import type { RememberToken } from './remember-me.js';
+import type { Session, SessionLimits, Stores } from './store.js';
+import type { Subject } from './subject.js';
+
+export interface SessionSettings extends SessionLimits {
+  readonly sessionCookie: CookieSettings;
+  readonly rememberCookie: CookieSettings;
+  readonly returnCookie: CookieSettings;
+  readonly rememberMe: boolean;
+  /** Whether Basic credentials may start a session. */
+  readonly basicSessions: boolean;
+  readonly cipherKey: Buffer | undefined;
+  /** The app's own cookies, which must not outlast their user. */
+  readonly appCookies: readonly CookieSettings[];
+}
+
+/** A request, and the headers to add to whatever answers it. */
+export interface Exchange {
+  readonly request: RequestDescription;
+  readonly replyHeaders: string[];
+}
+
+const ID_BYTES = 32;
+const ID_LENGTH = 43;
+const DAY = 86_400;
+
+export function cookieOf({ request }: Exchange, { name }: CookieSettings): string | undefined {
+  return request.headers.cookie === undefined ? undefined : parse(request.headers.cookie)[name];
+}
+
+/** An empty `value` removes the cookie. */
+export function sendCookie({ request, replyHeaders }: Exchange, cookie: CookieSettings, value: string): void {
+  replyHeaders.push('Set-Cookie', value === '' ? expireCookie(cookie, request.secure) : setCookie(cookie, value, request.secure));
+}
+
+/** Ties a browser's cookies to a user: recognises them, starts a session at login and ends it at logout. */
+export class SessionManager {
+  readonly #rememberMe: RememberMe;
+
+  constructor(
+    readonly settings: SessionSettings,
+    private readonly identities: Identities,
+    private readonly stores: Stores,
+    key: Uint8Array,
+    private readonly emit: Emit,
+  ) {
+    this.#rememberMe = new RememberMe(key, (settings.rememberCookie.maxAge ?? DAY) * 1000, stores.revocations);
+  }
+
+  /** Stays synchronous for a session in memory, which is nearly every request. */
+  recognise(exchange: Exchange, touch: boolean): Awaitable<Subject | undefined> {
+    const id = cookieOf(exchange, this.settings.sessionCookie);
+    const found = id?.length === ID_LENGTH ? this.#bySession(id, touch) : undefined;
+    if (found instanceof Promise) return found.then((subject) => subject ?? this.#byRememberCookie(exchange));
+    return found ?? this.#byRememberCookie(exchange);
+  }
+
+  async start(exchange: Exchange, identity: Identity, { remember = false, byBasic = false }): Promise<Subject> {
+    const { sessionCookie, rememberCookie, rememberMe } = this.settings;
+    const previous = await this.#endPrevious(exchange);
+    const remembered = remember && rememberMe ? this.#rememberMe.issue(identity) : undefined;
+    const { user, accounts, stamp } = identity;
+    const now = Date.now();
+    const session: Session = { user, accounts, stamp, createdAt: now, lastSeen: now, byBasic, rememberSerial: remembered?.serial ?? 0 };
+    const id = randomBytes(ID_BYTES).toString('base64url');
+    await this.stores.sessions.create(id, session, this.settings);
+
+    // A cookie whose session is gone belonged to someone unknown, and so may the app's cookies.
+    const userChanged = previous === undefined ? cookieOf(exchange, sessionCookie) !== undefined : previous !== user;
+    if (userChanged) this.#expireAppCookies(exchange);
+    sendCookie(exchange, sessionCookie, id);
+    if (remembered || cookieOf(exchange, rememberCookie) !== undefined) sendCookie(exchange, rememberCookie, remembered?.value ?? '');
+    return { identity, by: 'session', id, session };
+  }
+
+  async logOut(exchange: Exchange): Promise<void> {
+    const user = await this.#endPrevious(exchange);
+    this.#expireAppCookies(exchange);
+    sendCookie(exchange, this.settings.sessionCookie, '');
+    sendCookie(exchange, this.settings.rememberCookie, '');
+    if (user !== undefined) this.emit({ type: 'logout', user, address: exchange.request.clientAddress });
+  }
+
+  #bySession(id: string, touch: boolean): Awaitable<Subject | undefined> {
+    const found = this.stores.sessions.find(id, this.settings, touch);
+    return found instanceof Promise ? found.then((session) => session && this.#confirm(id, session)) : found && this.#confirm(id, found);
+  }
+
+  #confirm(id: string, session: Session): Awaitable<Subject | undefined> {
+    const found = this.identities.confirm(session);
+    if (found && !(found instanceof Promise)) return { identity: found, by: 'session', id, session };
+    return Promise.resolve(found).then(async (identity) => {
+      if (identity) return { identity, by: 'session', id, session };
+      await this.#end(id, session);
+      return undefined;
+    });
+  }
+
+  #byRememberCookie(exchange: Exchange): Promise<Subject | undefined> | undefined {
+    const token = this.#tokenOf(exchange);
+    return token && this.#byToken(token).then((subject) => {
+      if (!subject) sendCookie(exchange, this.settings.rememberCookie, '');
+      return subject;
+    });
+  }
+
+  #tokenOf(exchange: Exchange): RememberToken | undefined {
+    return this.settings.rememberMe ? this.#rememberMe.open(cookieOf(exchange, this.settings.rememberCookie)) : undefined;
+  }
+
+  async #byToken(token: RememberToken): Promise<Subject | undefined> {
+    const identity = (await this.#rememberMe.holds(token)) ? await this.identities.confirm(token) : undefined;
+    return identity && { identity, by: 'rememberMe', token };
+  }
+
+  /** Voids the session and the remember-me cookie that the request came with, and says whose they were. */
+  async #endPrevious(exchange: Exchange): Promise<string | undefined> {
+    const token = this.#tokenOf(exchange);
+    if (token) await this.#rememberMe.revoke(token.user, token.serial);
+    const id = cookieOf(exchange, this.settings.sessionCookie);
+    const session = id?.length === ID_LENGTH ? await this.stores.sessions.find(id, this.settings, false) : undefined;
+    if (session) await this.#end(id!, session);
+    return (session ?? token)?.user;
+  }
+
+  async #end(id: string, session: Session): Promise<void> {
+    if (session.rememberSerial) await this.#rememberMe.revoke(session.user, session.rememberSerial);
+    await this.stores.sessions.delete(id);
+  }
+
+  #expireAppCookies(exchange: Exchange): void {
+    for (const cookie of this.settings.appCookies) sendCookie(exchange, cookie, '');
+  }
+}
