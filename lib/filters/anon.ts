@@ -1,0 +1,11 @@
+import { defineClass } from '../ini/schema.js';
+import { filterKind } from '../rules/filter.js';
+import { filterProperties } from './properties.js';
+
+export const anonClass = defineClass({
+  names: ['org.apache.shiro.web.filter.authc.AnonymousFilter'],
+  kind: filterKind,
+  help: 'Lets everyone pass.',
+  properties: filterProperties,
+  create: ({ enabled }) => ({ enabled, bind: () => () => undefined }),
+});

@@ -1,0 +1,100 @@
+import { readForm } from '../http/form.js';
+import { isCrossSite, isLocalPath, isScript } from '../http/navigation.js';
+import type { LoginView } from '../pages/views.js';
+import { UnavailableError } from '../http/unavailable.js';
+import type { Failure } from '../realms/authenticator.js';
+import { OWN_PREFIX } from '../rules/decide.js';
+import type { Route, ShowAppLogin } from '../rules/decide.js';
+import { publicUrl } from '../rules/filter.js';
+import type { LoginForm, Site } from '../rules/filter.js';
+import { json, redirect, refusal } from '../rules/verdict.js';
+import type { Reply } from '../rules/verdict.js';
+import type { Visit } from '../rules/visit.js';
+import { cookieOf } from '../sessions/session-manager.js';
+import { takeReturnAddress } from './refusals.js';
+
+export const COOKIE_CHECK_PATH = `${OWN_PREFIX}continue`;
+
+/** The words that Shiro takes for a ticked box. */
+const TICKED = /^(?:true|t|1|enabled|y|yes|on)$/i;
+
+const FAILURES: Readonly<Record<Failure, { problem: NonNullable<LoginView['problem']>; exception: string }>> = {
+  unknownAccount: { problem: 'wrongCredentials', exception: 'UnknownAccountException' },
+  wrongPassword: { problem: 'wrongCredentials', exception: 'IncorrectCredentialsException' },
+  lockedAccount: { problem: 'lockedAccount', exception: 'LockedAccountException' },
+};
+
+type Typed = Pick<LoginView, 'username' | 'rememberMe' | 'problem'>;
+
+/** One login URL: its page and its form post. */
+export class FormLogin {
+  constructor(
+    private readonly loginUrl: string,
+    private readonly form: LoginForm,
+    private readonly site: Site,
+    private readonly appDrawsPage: boolean,
+  ) {}
+
+  readonly show: Route = (visit) => {
+    if (visit.request.method === 'GET' || visit.request.method === 'HEAD') return this.#page(visit, 200, {});
+    return refusal(visit.request, { status: 405, code: 'methodNotAllowed' }, ['Allow', 'GET, HEAD, POST']);
+  };
+
+  readonly submit: Route = async (visit) => {
+    const { request, services } = visit;
+    if (isCrossSite(request)) return refusal(request, { status: 403, code: 'crossSite', loginUrl: publicUrl(this.loginUrl, this.site) });
+    const { fields, isJson } = await readForm(request);
+    // Shiro trims every field, so stored passwords were made to match trimmed ones.
+    const field = (name: string): string => fields.get(name)?.trim() ?? '';
+    const typed = { username: field(this.form.usernameParam), rememberMe: TICKED.test(field(this.form.rememberMeParam)) };
+    const wantsJson = isJson || isScript(request);
+    try {
+      const outcome = await services.logins.withPassword(typed.username, field(this.form.passwordParam), request.clientAddress);
+      if (outcome.failure) return this.#failed(visit, outcome.failure, typed, wantsJson);
+      visit.knownSubject = await services.sessions.start(visit, outcome.identity, { remember: typed.rememberMe });
+      const next = takeReturnAddress(visit) ?? publicUrl(this.form.successUrl, this.site);
+      if (wantsJson) return json(200, 'login', { authenticated: true, user: outcome.identity.user, redirectUrl: next });
+      return redirect(this.#mayLoseCookie(visit) && isLocalPath(next) ? this.#viaCookieCheck(next) : next, 'login');
+    } catch (error) {
+      if (!(error instanceof UnavailableError) || (this.appDrawsPage && !wantsJson)) throw error;
+      visit.fault = error;
+      visit.replyHeaders.push('Retry-After', String(error.retryAfterSeconds));
+      if (wantsJson) return json(503, 'unavailable', { status: 503, authenticated: false, error: 'unavailable' });
+      return { ...this.#page(visit, 503, { ...typed, problem: 'busy' }), reason: 'unavailable' };
+    }
+  };
+
+  #failed(visit: Visit, failure: Failure, typed: Typed, wantsJson: boolean): Reply | ShowAppLogin {
+    const { problem, exception } = FAILURES[failure];
+    if (wantsJson) return json(401, 'loginFailed', { status: 401, authenticated: false, error: problem });
+    if (!this.appDrawsPage) return this.#page(visit, 401, { ...typed, problem });
+    const target = publicUrl(this.loginUrl, this.site).replace(/#.*/, '');
+    return { action: 'showAppLogin', target, failure: `org.apache.shiro.authc.${exception}` };
+  }
+
+  #page({ services }: Visit, status: number, typed: Typed): Reply {
+    const { usernameParam, passwordParam, rememberMeParam } = this.form;
+    const view = { usernameParam, passwordParam, rememberMeParam: services.sessions.settings.rememberMe ? rememberMeParam : undefined, ...typed };
+    return { action: 'reply', status, reason: typed.problem ? 'loginFailed' : 'loginPage', headers: [], content: { type: 'login', view } };
+  }
+
+  /** A browser that sent none of our cookies may be refusing them. The return cookie has the session cookie's attributes. */
+  #mayLoseCookie(visit: Visit): boolean {
+    const { sessionCookie, returnCookie } = visit.services.sessions.settings;
+    const isBrowser = visit.request.headers['upgrade-insecure-requests'] !== undefined;
+    return isBrowser && (cookieOf(visit, sessionCookie) ?? cookieOf(visit, returnCookie)) === undefined;
+  }
+
+  #viaCookieCheck(next: string): string {
+    return `${publicUrl(COOKIE_CHECK_PATH, this.site)}?to=${encodeURIComponent(next)}`;
+  }
+}
+
+/** Goes on to `?to=` if the session cookie came back, and otherwise says so, where the login would loop. */
+export function cookieCheckRoute(site: Site): Route {
+  return (visit) => {
+    if (!visit.subject) return refusal(visit.request, { status: 400, code: 'cookiesBlocked', loginUrl: publicUrl(site.loginUrl, site) });
+    const next = visit.query.get('to') ?? '';
+    return redirect(isLocalPath(next) ? next : publicUrl('/', site));
+  };
+}

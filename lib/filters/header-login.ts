@@ -1,0 +1,72 @@
+import { isPreflight } from '../http/navigation.js';
+import type { Awaitable } from '../http/timeout.js';
+import { flag, ignored, parsed } from '../ini/properties.js';
+import { SettingError } from '../ini/schema.js';
+import type { Settings } from '../ini/schema.js';
+import type { Outcome } from '../realms/authenticator.js';
+import type { Filter } from '../rules/filter.js';
+import { methodSet } from '../rules/rule.js';
+import { refusal } from '../rules/verdict.js';
+import type { Reply } from '../rules/verdict.js';
+import type { Visit } from '../rules/visit.js';
+import { isAuthenticated } from '../sessions/subject.js';
+import { PERMISSIVE } from './authc.js';
+import { filterProperties, optionalUrl } from './properties.js';
+
+export const headerLoginProperties = {
+  ...filterProperties,
+  applicationName: parsed('text', 'The realm named in the challenge.', 'application', (name) => {
+    if (/\p{Cc}/u.test(name)) throw new SettingError('the name has a control character', 'remove it');
+    return name;
+  }),
+  allowPreFlightRequests: flag('A CORS preflight passes without credentials, and gets headers but no body.', true),
+  loginUrl: optionalUrl('Unused: this filter answers with a challenge.'),
+  successUrl: optionalUrl('Unused: the request goes on to the app.'),
+  ...ignored(['authcScheme', 'authzScheme'], 'the scheme is the standard one'),
+};
+
+export interface Scheme {
+  readonly name: string;
+  /** What follows the realm in the challenge. */
+  readonly parameters: string;
+  logIn(credentials: string, visit: Visit): Awaitable<Outcome>;
+  onLogin?(visit: Visit): void;
+}
+
+/** A filter that takes credentials from the Authorization header. Its arguments are methods, and `permissive`. */
+export function headerLoginFilter(settings: Settings<typeof headerLoginProperties>, scheme: Scheme): Filter {
+  const realm = Buffer.from(settings.applicationName.replace(/["\\]/g, '\\$&')).toString('latin1');
+  const challenge = (visit: Visit): Reply => refusal(
+    visit.request, { status: 401, code: 'loginRequired' }, ['WWW-Authenticate', `${scheme.name} realm="${realm}"${scheme.parameters}`],
+  );
+  const ofScheme = new RegExp(`^${scheme.name}(?: |$)`, 'i');
+  const conclude = (visit: Visit, outcome: Outcome): Reply | undefined => {
+    if (outcome.failure) return challenge(visit);
+    visit.knownSubject = { identity: outcome.identity, by: 'header' };
+    scheme.onLogin?.(visit);
+    return undefined;
+  };
+
+  return {
+    enabled: settings.enabled,
+    bind(args) {
+      const listed = args.map((arg) => arg.toUpperCase()).filter((arg) => arg !== PERMISSIVE.toUpperCase());
+      const methods = listed.length > 0 ? methodSet(listed) : undefined;
+      const permissive = args.includes(PERMISSIVE);
+      return (visit) => {
+        const { method, headers: { authorization = '' } } = visit.request;
+        const offered = ofScheme.test(authorization);
+        visit.dropAuthorization ||= offered;
+        if ((methods && !methods.has(method)) || isAuthenticated(visit.knownSubject)) return undefined;
+        if (offered) {
+          const outcome = scheme.logIn(authorization.slice(scheme.name.length).trim(), visit);
+          return outcome instanceof Promise ? outcome.then((settled) => conclude(visit, settled)) : conclude(visit, outcome);
+        }
+        if (permissive || isAuthenticated(visit.subject)) return undefined;
+        if (!settings.allowPreFlightRequests || !isPreflight(visit.request)) return challenge(visit);
+        visit.headersOnly = true;
+        return undefined;
+      };
+    },
+  };
+}

@@ -1,0 +1,27 @@
+import { isScript } from '../http/navigation.js';
+import { flag } from '../ini/properties.js';
+import { defineClass } from '../ini/schema.js';
+import { filterKind, publicUrl } from '../rules/filter.js';
+import { json, redirect, refusal } from '../rules/verdict.js';
+import { filterProperties, url } from './properties.js';
+
+export const logoutClass = defineClass({
+  names: ['org.apache.shiro.web.filter.authc.LogoutFilter'],
+  kind: filterKind,
+  help: "Ends the session, voids the remember-me cookie and expires the app's cookies.",
+  properties: {
+    ...filterProperties,
+    redirectUrl: url('Where a logout leads.', '/'),
+    postOnlyLogout: flag('Refuses any other method with 405, so that a link cannot log anyone out.', false),
+  },
+  create: ({ enabled, redirectUrl, postOnlyLogout }) => ({
+    enabled,
+    bind: (_, site) => async (visit) => {
+      const { request, services } = visit;
+      if (postOnlyLogout && request.method !== 'POST') return refusal(request, { status: 405, code: 'methodNotAllowed' }, ['Allow', 'POST']);
+      await services.sessions.logOut(visit);
+      const next = publicUrl(redirectUrl, site);
+      return isScript(request) ? json(200, 'logout', { authenticated: false, redirectUrl: next }) : redirect(next, 'logout');
+    },
+  }),
+});

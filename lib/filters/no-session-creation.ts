@@ -1,0 +1,17 @@
+import { defineClass } from '../ini/schema.js';
+import { filterKind } from '../rules/filter.js';
+import { filterProperties } from './properties.js';
+
+export const noSessionCreationClass = defineClass({
+  names: ['org.apache.shiro.web.filter.session.NoSessionCreationFilter'],
+  kind: filterKind,
+  help: 'Basic credentials start no session here, even for a browser.',
+  properties: filterProperties,
+  create: ({ enabled }) => ({
+    enabled,
+    bind: () => (visit) => {
+      visit.mayCreateSession = false;
+      return undefined;
+    },
+  }),
+});

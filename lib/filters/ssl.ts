@@ -1,0 +1,33 @@
+import { flag, group, integer, optionalInteger } from '../ini/properties.js';
+import { defineClass } from '../ini/schema.js';
+import { filterKind } from '../rules/filter.js';
+import { portArgument, sendToPort } from './port.js';
+import { connectionProperties } from './properties.js';
+
+export const sslClass = defineClass({
+  names: ['org.apache.shiro.web.filter.authz.SslFilter'],
+  kind: filterKind,
+  help: 'Redirects a request that did not come over HTTPS.',
+  properties: {
+    ...connectionProperties,
+    port: optionalInteger('The HTTPS port, unless the rule gives one; 443 unless set.', 1, 65_535),
+    hsts: group('Strict-Transport-Security on the replies that pass.', {
+      enabled: flag('Sends the header.', false),
+      maxAge: integer('Seconds for which browsers insist on HTTPS.', 31_536_000),
+      includeSubDomains: flag('Covers every subdomain too.', false),
+    }),
+  },
+  create: ({ enabled, hsts, ...settings }) => ({
+    enabled,
+    guardsConnection: true,
+    bind(args) {
+      const port = portArgument(args) ?? settings.port ?? 443;
+      const policy = `max-age=${hsts.maxAge}${hsts.includeSubDomains ? '; includeSubDomains' : ''}`;
+      return (visit) => {
+        if (!visit.request.secure || visit.request.port !== port) return sendToPort(visit, port, true);
+        if (hsts.enabled && !visit.replyHeaders.includes(policy)) visit.replyHeaders.push('Strict-Transport-Security', policy);
+        return undefined;
+      };
+    },
+  }),
+});

@@ -1,0 +1,78 @@
+import { credentialClasses } from '../credentials/classes.js';
+import { anonClass } from '../filters/anon.js';
+import { authcBasicClass } from '../filters/authc-basic.js';
+import { authcClass } from '../filters/authc.js';
+import { denyClass } from '../filters/deny.js';
+import { guestClass } from '../filters/guest.js';
+import { invalidRequestClass } from '../filters/invalid-request.js';
+import { ipClass } from '../filters/ip.js';
+import { localhostClass } from '../filters/localhost.js';
+import { logoutClass } from '../filters/logout.js';
+import { noAccessClass } from '../filters/no-access.js';
+import { noSessionCreationClass } from '../filters/no-session-creation.js';
+import { anyPermsClass, permsClass } from '../filters/perms.js';
+import { portClass } from '../filters/port.js';
+import { restClass } from '../filters/rest.js';
+import { anyRolesClass, rolesClass } from '../filters/roles.js';
+import { sslClass } from '../filters/ssl.js';
+import { urlPermsClass } from '../filters/url-perms.js';
+import { userClass } from '../filters/user.js';
+import { LOOKS_LIKE_CLASS } from '../ini/graph.js';
+import { SettingError } from '../ini/schema.js';
+import type { ClassSpec } from '../ini/schema.js';
+import { closest } from '../ini/suggest.js';
+import { strategyClasses } from '../realms/strategies.js';
+import { iniRealmClass } from '../realms/text-realms.js';
+import type { Filter } from '../rules/filter.js';
+import { sessionClasses } from '../sessions/classes.js';
+import { managerClasses } from './security-manager.js';
+
+/** The filters that every file has, by the name that rules use. */
+export const BUILT_IN_FILTERS: Readonly<Record<string, ClassSpec<Filter>>> = {
+  anon: anonClass,
+  authc: authcClass,
+  authcBasic: authcBasicClass,
+  user: userClass,
+  guest: guestClass,
+  logout: logoutClass,
+  roles: rolesClass,
+  anyRoles: anyRolesClass,
+  perms: permsClass,
+  anyPerms: anyPermsClass,
+  rest: restClass,
+  urlPerms: urlPermsClass,
+  port: portClass,
+  ssl: sslClass,
+  ip: ipClass,
+  localhost: localhostClass,
+  deny: denyClass,
+  noAccess: noAccessClass,
+  noSessionCreation: noSessionCreationClass,
+  invalidRequest: invalidRequestClass,
+};
+
+export const CLASSES: readonly ClassSpec<unknown>[] = [
+  ...Object.values(BUILT_IN_FILTERS),
+  ...managerClasses,
+  ...sessionClasses,
+  iniRealmClass,
+  ...strategyClasses,
+  ...credentialClasses,
+];
+
+const lastPart = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
+const fullNames = CLASSES.flatMap((spec) => spec.names.map((name) => [name, spec] as const));
+// Reversed, so that where two classes share a last part the earlier one has it.
+const byName = new Map([...fullNames.map(([name, spec]) => [lastPart(name), spec] as const).reverse(), ...fullNames]);
+
+export function findClass(className: string, objectName: string): ClassSpec<unknown> {
+  const found = byName.get(className);
+  if (found) return found;
+  const near = closest(lastPart(className), fullNames.map(([name]) => lastPart(name)));
+  const meant = fullNames.find(([name]) => lastPart(name) === near)?.[0];
+  if (!LOOKS_LIKE_CLASS.test(className)) {
+    const mend = meant ? `did you mean "${meant}"?` : `a key without a dot makes an object; to set a property write OBJECT.${objectName}, and keep users in [users]`;
+    throw new SettingError('the value is not a known class', mend);
+  }
+  throw new SettingError(`unknown class ${className}`, meant ? `did you mean "${meant}"?` : 'the gateway runs no Java: use one of the classes in docs/reference.md');
+}

@@ -1,0 +1,77 @@
+import { parseUrl } from '../filters/properties.js';
+import { addresses } from '../http/addresses.js';
+import { isCookieName } from '../http/cookies.js';
+import { parseListenAddress } from '../http/listen-address.js';
+import { file, flag, integer, list, optional, parsed, readNamedFile } from '../ini/properties.js';
+import type { FileContent } from '../ini/properties.js';
+import { defineClass, kind, SettingError } from '../ini/schema.js';
+import type { Settings, Value, ValueProperty } from '../ini/schema.js';
+import { didYouMean } from '../ini/suggest.js';
+import { createPages } from '../pages/pages.js';
+import type { Pages } from '../pages/views.js';
+import { parseHeaderName } from '../proxy/header-names.js';
+import { parseUpstream } from '../proxy/upstream-address.js';
+
+const PAGE_MODES = ['builtin', 'upstream'] as const;
+
+function readLoginPage(value: Value): 'builtin' | 'upstream' | FileContent {
+  const written = value.text();
+  const mode = PAGE_MODES.find((known) => known === written.toLowerCase());
+  if (mode) return mode;
+  if (/[./]/.test(written)) return readNamedFile(value.path());
+  throw new SettingError('the value is not builtin, upstream or the path of a template', didYouMean(written, PAGE_MODES, 'choose one'));
+}
+
+function parseContextPath(written: string): string {
+  const path = written.replace(/\/$/, '');
+  if (/^(?:\/(?!\.\.?(?:\/|$))[\w.~@+-]+)*$/.test(path)) return path;
+  throw new SettingError('this is not a context path', 'write a slash and a plain name, such as /app');
+}
+
+function checkedList(property: ValueProperty<readonly string[]>, check: (item: string) => string): ValueProperty<readonly string[]> {
+  return { ...property, read: (value) => value.items().map(check) };
+}
+
+const properties = {
+  upstream: optional('URL', "The app's address.", (value) => parseUpstream(value.text())),
+  listen: parsed('HOST:PORT', 'Where the gateway takes requests.', '127.0.0.1:8000', parseListenAddress),
+  contextPath: parsed('path', "The app's prefix; rules and Shiro's URLs are relative to it.", '', parseContextPath),
+  loginPage: {
+    form: 'value', type: 'builtin | upstream | file', default: 'builtin', writtenDefault: 'builtin', read: readLoginPage,
+    help: 'Who draws the login form: the gateway, the app, or an HTML template of yours.',
+  } as ValueProperty<ReturnType<typeof readLoginPage>>,
+  loginActions: checkedList(list('Further paths whose POST is a login.'), (path) => {
+    if (path[0] !== '/') throw new SettingError('a login action is a path on this site', 'start it with /');
+    return parseUrl(path);
+  }),
+  messages: file('Your own texts and languages for the pages.'),
+  logoutCookies: checkedList(
+    list("The app's cookies to expire at logout or a change of user.", ['JSESSIONID', 'PHPSESSID', 'ASP.NET_SessionId']),
+    (name) => {
+      if (!isCookieName(name)) throw new SettingError(`"${name}" is not a cookie name`, 'separate the names with commas');
+      return name;
+    },
+  ),
+  trustedProxies: addresses('Front proxies whose X-Forwarded-* headers are believed.'),
+  userHeader: parsed('header', 'Tells the app who the user is.', 'Remote-User', parseHeaderName),
+  rolesHeader: parsed('header', 'Tells the app their roles, separated by commas.', 'Remote-Groups', parseHeaderName),
+  maxSessions: integer('Sessions kept in memory; past it the one longest unused goes.', 100_000, 1, 10_000_000),
+  accessLog: flag('One line for each request. Audit events are logged regardless.', true),
+};
+
+export type GatewaySettings = Settings<typeof properties> & { readonly pages: Pages };
+
+export const gatewayClass = defineClass({
+  names: [],
+  kind: kind<GatewaySettings>('gateway'),
+  help: 'Everything that Shiro has no setting for.',
+  properties,
+  create(settings) {
+    const { loginPage, messages, userHeader, rolesHeader } = settings;
+    if (userHeader.toLowerCase() === rolesHeader.toLowerCase()) {
+      throw new SettingError('the user and the roles would share one header', 'give them different names', 'rolesHeader');
+    }
+    const loginTemplate = typeof loginPage === 'string' ? undefined : loginPage.content.toString();
+    return { ...settings, pages: createPages({ loginTemplate, messages: messages?.content.toString() }) };
+  },
+});

@@ -1,0 +1,44 @@
+import type { Bean } from '../ini/bean.js';
+import { Builder } from '../ini/build.js';
+import type { Diagnostics } from '../ini/diagnostics.js';
+import { ObjectGraph } from '../ini/graph.js';
+import type { Expand } from '../ini/interpolate.js';
+import type { ClassSpec, Kind } from '../ini/schema.js';
+import type { IniFile } from '../ini/sections.js';
+import { implicitRealmClass } from '../realms/ini-realm.js';
+import type { Roster } from '../realms/roster.js';
+import { BUILT_IN_FILTERS, findClass } from './classes.js';
+import { gatewayClass } from './gateway-class.js';
+import { filterChainResolverClass, securityManagerClass, shiroFilterClass } from './security-manager.js';
+
+export function implicitObjects(roster: Roster): Record<string, ClassSpec<unknown>> {
+  return {
+    gateway: gatewayClass,
+    securityManager: securityManagerClass,
+    iniRealm: implicitRealmClass(roster),
+    filterChainResolver: filterChainResolverClass,
+    shiroFilter: shiroFilterClass,
+    ...BUILT_IN_FILTERS,
+  };
+}
+
+/** The objects of [main], built. One whose lines are in error is undefined. */
+export class MainObjects {
+  readonly graph: ObjectGraph;
+  readonly builder: Builder;
+
+  constructor(ini: IniFile, roster: Roster, options: { expand: Expand; encoding: string | undefined; diagnostics: Diagnostics }) {
+    const { expand, encoding, diagnostics } = options;
+    const { folder, file } = ini;
+    this.graph = new ObjectGraph({ implicit: Object.entries(implicitObjects(roster)), findClass, expand, folder, diagnostics });
+    this.graph.apply(ini.main);
+    this.builder = new Builder(diagnostics, { file, line: 0 }, { folder, expand, encoding });
+    for (const bean of this.graph.objects.values()) this.builder.build(bean);
+  }
+
+  /** In order of definition. */
+  ofKind<T>(kind: Kind<T>): Map<string, T | undefined> {
+    const beans = [...this.graph.objects.values()].filter((bean): bean is Bean<T> => bean.spec.kind === kind);
+    return new Map(beans.map((bean) => [bean.name, this.builder.build(bean)]));
+  }
+}

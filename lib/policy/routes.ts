@@ -1,0 +1,42 @@
+import { COOKIE_CHECK_PATH, cookieCheckRoute, FormLogin } from '../filters/form-login.js';
+import { pathKey, pathOfUrl } from '../filters/url-paths.js';
+import { OWN_PREFIX } from '../rules/decide.js';
+import type { AccessRules, Route } from '../rules/decide.js';
+import type { Filter, LoginForm, Site } from '../rules/filter.js';
+import { refusal } from '../rules/verdict.js';
+
+export interface RouteOptions {
+  readonly site: Site;
+  /** The filters that may send someone to log in. */
+  readonly filters: readonly Filter[];
+  /** For a login URL that no form filter has. */
+  readonly defaultForm: LoginForm;
+  readonly loginActions: readonly string[];
+  readonly appDrawsPage: boolean;
+}
+
+const notFound: Route = ({ request }) => refusal(request, { status: 404, code: 'notFound' });
+
+/** The URLs that the gateway answers itself: the login URLs, and everything under /.shiro/. */
+export function routeFinder({ site, filters, defaultForm, loginActions, appDrawsPage }: RouteOptions): AccessRules['findRoute'] {
+  const pages = new Map<string, FormLogin>();
+  const formFiltersFirst = filters.toSorted((a, b) => Number(!a.login?.form) - Number(!b.login?.form));
+  for (const { login } of formFiltersFirst) {
+    const url = login?.url ?? site.loginUrl;
+    const path = login && pathOfUrl(url);
+    if (path === undefined || pages.has(pathKey(path, site))) continue;
+    pages.set(pathKey(path, site), new FormLogin(url, login?.form ?? defaultForm, site, appDrawsPage));
+  }
+  const posts = new Map(pages);
+  for (const action of loginActions) {
+    const key = pathKey(pathOfUrl(action)!, site);
+    if (!posts.has(key)) posts.set(key, new FormLogin(pathOfUrl(site.loginUrl) ? site.loginUrl : action, defaultForm, site, appDrawsPage));
+  }
+  const own = new Map<string, Route>([[COOKIE_CHECK_PATH, cookieCheckRoute(site)]]);
+
+  return (method, path) => {
+    const key = pathKey(path, site);
+    const login = method === 'POST' ? posts.get(key)?.submit : appDrawsPage ? undefined : pages.get(key)?.show;
+    return login ?? (key.startsWith(OWN_PREFIX) ? (own.get(key) ?? notFound) : undefined);
+  };
+}

@@ -1,0 +1,122 @@
+import { child, flag, group, ignored, reference, references } from '../ini/properties.js';
+import { defineClass, kind } from '../ini/schema.js';
+import type { ClassSpec } from '../ini/schema.js';
+import { realmKind } from '../realms/realm.js';
+import type { ConfiguredRealm } from '../realms/realm.js';
+import { atLeastOneStrategyClass } from '../realms/strategies.js';
+import type { Strategy } from '../realms/strategies.js';
+import { rememberMeManagerClass, sessionManagerClass, standIn } from '../sessions/classes.js';
+import type { RememberMeSettings, SessionManagerSettings } from '../sessions/classes.js';
+
+const permissionResolverClass = defineClass({
+  names: ['org.apache.shiro.authz.permission.WildcardPermissionResolver'],
+  kind: kind<{ caseSensitive: boolean }>('permissionResolver'),
+  help: 'How permissions are read.',
+  properties: { caseSensitive: flag('Whether Doc:read differs from doc:read.', false) },
+  create: (settings) => settings,
+});
+
+const authorizerClass = defineClass({
+  names: ['org.apache.shiro.authz.ModularRealmAuthorizer'],
+  kind: kind<{ caseSensitive: boolean }>('authorizer'),
+  help: 'Gives a user the roles of the realms that authenticated them.',
+  properties: {
+    permissionResolver: child(permissionResolverClass, 'How permissions are read.'),
+    ...ignored(['realms'], 'roles come from the realms that authenticated the user'),
+    ...ignored(['rolePermissionResolver']),
+  },
+  create: ({ permissionResolver }) => permissionResolver,
+});
+
+interface Authentication {
+  readonly strategy: Strategy;
+  readonly realms: readonly ConfiguredRealm[] | undefined;
+}
+
+const authenticatorClass = defineClass({
+  names: ['org.apache.shiro.authc.pam.ModularRealmAuthenticator'],
+  kind: kind<Authentication>('authenticator'),
+  help: 'Tries the realms at a login.',
+  properties: {
+    authenticationStrategy: child(atLeastOneStrategyClass, 'How many realms must accept the password.'),
+    realms: references(realmKind, 'Used where securityManager.realms is not set.'),
+  },
+  create: ({ authenticationStrategy, realms }) => ({ strategy: authenticationStrategy, realms }),
+});
+
+const storageEvaluatorClass = defineClass({
+  names: ['org.apache.shiro.web.mgt.DefaultWebSessionStorageEvaluator', 'org.apache.shiro.mgt.DefaultSessionStorageEvaluator'],
+  kind: kind<boolean>('sessionStorageEvaluator'),
+  help: 'Whether Basic credentials may start a session.',
+  properties: { sessionStorageEnabled: flag('When false, only a form login starts one.', true) },
+  create: ({ sessionStorageEnabled }) => sessionStorageEnabled,
+});
+
+const cacheManagerKind = kind<null>('cacheManager');
+
+export interface Security extends Authentication {
+  readonly caseSensitivePermissions: boolean;
+  readonly basicSessions: boolean;
+  readonly sessionManager: SessionManagerSettings;
+  readonly rememberMe: RememberMeSettings | undefined;
+}
+
+export const securityManagerClass = defineClass({
+  names: ['org.apache.shiro.web.mgt.DefaultWebSecurityManager', 'org.apache.shiro.mgt.DefaultSecurityManager'],
+  kind: kind<Security>('securityManager'),
+  help: 'Holds the realms and the session and remember-me managers.',
+  properties: {
+    realms: references(realmKind, 'The realms, in order. Unless set: iniRealm, then every realm as defined.'),
+    realm: reference(realmKind, 'The only realm.'),
+    sessionManager: child(sessionManagerClass, 'Sessions.'),
+    rememberMeManager: { ...child<RememberMeSettings | undefined>(rememberMeManagerClass, 'Remember-me; null turns it off.'), nullable: true },
+    authenticator: child(authenticatorClass, 'Logins.'),
+    authorizer: child(authorizerClass, 'Permissions.'),
+    cacheManager: reference(cacheManagerKind, 'The cache of roles and permissions.'),
+    subjectDAO: group('Where a login is kept.', { sessionStorageEvaluator: child(storageEvaluatorClass, 'Whether it is.') }),
+    ...ignored(['sessionMode', 'subjectFactory', 'eventBus']),
+  },
+  create: ({ realms, realm, authenticator, authorizer, sessionManager, rememberMeManager, subjectDAO }) => ({
+    realms: realms ?? (realm && [realm]) ?? authenticator.realms,
+    strategy: authenticator.strategy,
+    caseSensitivePermissions: authorizer.caseSensitive,
+    basicSessions: subjectDAO.sessionStorageEvaluator,
+    sessionManager,
+    rememberMe: rememberMeManager,
+  }),
+});
+
+export const filterChainResolverClass = defineClass({
+  names: ['org.apache.shiro.web.filter.mgt.PathMatchingFilterChainResolver'],
+  kind: kind<{ caseInsensitive: boolean; allowAccessByDefault: boolean }>('filterChainResolver'),
+  help: 'How a path finds its rule.',
+  properties: {
+    caseInsensitive: flag('Whether /ADMIN matches /admin. Shiro 1 and 2 behave as false.', true),
+    allowAccessByDefault: flag('Whether a path that no rule matches is open to all. Shiro 1 and 2 behave as true.', false),
+  },
+  create: (settings) => settings,
+});
+
+export const shiroFilterClass = standIn(
+  ['org.apache.shiro.web.config.ShiroFilterConfiguration'], kind('shiroFilter'), 'No effect: it configures a servlet filter.',
+  ['filterOncePerRequest', 'staticSecurityManagerEnabled'],
+);
+
+export const managerClasses: readonly ClassSpec<unknown>[] = [
+  securityManagerClass,
+  authenticatorClass,
+  authorizerClass,
+  permissionResolverClass,
+  storageEvaluatorClass,
+  filterChainResolverClass,
+  shiroFilterClass,
+  standIn(['org.apache.shiro.cache.MemoryConstrainedCacheManager'], cacheManagerKind, 'Roles and permissions are cached either way.'),
+  standIn(
+    ['org.apache.shiro.cache.ehcache.EhCacheManager'], cacheManagerKind, 'Roles and permissions are cached either way.',
+    ['cacheManagerConfigFile', 'cacheManager'],
+  ),
+  standIn(
+    ['org.apache.shiro.config.ogdl.event.LoggingBeanEventListener', 'org.apache.shiro.config.event.LoggingBeanEventListener'],
+    kind('beanListener'), 'No effect: it logs how Java objects are made.',
+  ),
+];

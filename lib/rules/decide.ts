@@ -1,0 +1,127 @@
+import { canonicalPath } from '../http/path.js';
+import type { PathChecks } from '../http/path.js';
+import { RequestError } from '../http/request.js';
+import type { RequestDescription } from '../http/request.js';
+import type { Awaitable } from '../http/timeout.js';
+import { UnavailableError } from '../http/unavailable.js';
+import type { Subject } from '../sessions/subject.js';
+import type { Rule } from './rule.js';
+import type { RuleTable } from './table.js';
+import { redirect, refusal } from './verdict.js';
+import type { Forward, Reply, Verdict } from './verdict.js';
+import { Visit } from './visit.js';
+import type { Services } from './visit.js';
+
+/** A failed login, to be shown by the app's own login page. */
+export interface ShowAppLogin {
+  readonly action: 'showAppLogin';
+  readonly target: string;
+  readonly failure: string;
+}
+
+/** A URL that the gateway answers itself, whatever its rule says of users. */
+export type Route = (visit: Visit) => Awaitable<Reply | ShowAppLogin>;
+
+export interface AccessRules {
+  readonly pathChecks: PathChecks;
+  readonly contextPath: string;
+  readonly table: RuleTable<Rule>;
+  /** For a path that no rule matches. */
+  readonly fallback: Rule;
+  findRoute(method: string, path: string): Route | undefined;
+}
+
+export interface Decision {
+  readonly verdict: Verdict;
+  readonly subject: Subject | undefined;
+  readonly rule: Rule | undefined;
+  /** For the reply, whoever makes it: cookies, HSTS. Names and values in turn. */
+  readonly replyHeaders: readonly string[];
+  /** What went wrong on the gateway's side. */
+  readonly fault: Error | undefined;
+}
+
+export const OWN_PREFIX = '/.shiro/';
+
+function withinApp(path: string, contextPath: string): string | undefined {
+  if (contextPath === '' || path.startsWith(OWN_PREFIX)) return path;
+  if (path === contextPath) return '/';
+  return path.startsWith(`${contextPath}/`) ? path.slice(contextPath.length) : undefined;
+}
+
+/** Judges one reading of the path; nothing means that it may pass. */
+async function judgeReading(rules: AccessRules, visit: Visit, reading: string): Promise<Reply | ShowAppLogin | undefined> {
+  const { request } = visit;
+  const path = withinApp(reading, rules.contextPath);
+  if (path === undefined) {
+    return reading === '/' ? redirect(`${rules.contextPath}/`) : refusal(request, { status: 404, code: 'notFound' });
+  }
+  const route = rules.findRoute(request.method, path);
+  visit.path = path;
+  visit.rule = rules.table.match(request.method, path) ?? rules.fallback;
+  for (const { filter, step } of visit.rule.links) {
+    if (route && !filter.guardsConnection) continue;
+    const pending = step(visit);
+    const reply = pending instanceof Promise ? await pending : pending;
+    if (reply) return reply;
+  }
+  return route?.(visit);
+}
+
+async function judge(rules: AccessRules, visit: Visit): Promise<Verdict> {
+  const { request, services } = visit;
+  const { path, alternatives, forwarded } = canonicalPath(request.target, rules.pathChecks);
+  visit.target = forwarded;
+
+  let outcome = await judgeReading(rules, visit, path);
+  for (const reading of alternatives) outcome ??= await judgeReading(rules, visit, reading);
+  if (outcome?.action === 'showAppLogin') {
+    visit.request = { ...request, method: 'GET', target: outcome.target, readBody: undefined };
+    const verdict = await judge(rules, visit);
+    return verdict.action === 'forward' ? { ...verdict, loginFailure: outcome.failure } : verdict;
+  }
+  if (outcome) return outcome;
+
+  if (visit.wantsSession && visit.mayCreateSession && services.sessions.settings.basicSessions) {
+    visit.knownSubject = await services.sessions.start(visit, visit.subject!.identity, { byBasic: true });
+  }
+  return forward(visit);
+}
+
+function forward({ request, target, knownSubject, dropAuthorization, headersOnly }: Visit): Forward {
+  // A browser that logged in by Basic sends the password to open paths too.
+  const echoed = knownSubject?.by === 'session' && knownSubject.session.byBasic && /^basic /i.test(request.headers.authorization ?? '');
+  return { action: 'forward', method: request.method, target, dropAuthorization: dropAuthorization || echoed, headersOnly };
+}
+
+export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: unknown): Reply {
+  if (error instanceof RequestError) {
+    const code = ({ 400: 'badRequest', 408: 'timeout', 413: 'tooLarge' } as const)[error.status];
+    return refusal(request, { status: error.status, code, detail: error.message });
+  }
+  if (error instanceof UnavailableError) {
+    return refusal(request, { status: 503, code: 'unavailable' }, ['Retry-After', String(error.retryAfterSeconds)]);
+  }
+  return refusal(request, { status: 500, code: 'internalError' });
+}
+
+const asError = (thrown: unknown): Error => (thrown instanceof Error ? thrown : new Error('something other than an Error was thrown'));
+
+/** The one decision: may this request reach the app, and as whom? It never rejects; any error is a refusal. */
+export async function decide(rules: AccessRules, services: Services, request: RequestDescription): Promise<Decision> {
+  const visit = new Visit(request, services);
+  try {
+    const pending = services.sessions.recognise(visit, true);
+    visit.knownSubject = pending instanceof Promise ? await pending : pending;
+  } catch (error) {
+    visit.fault = asError(error);
+  }
+  let verdict: Verdict;
+  try {
+    verdict = await judge(rules, visit);
+  } catch (error) {
+    if (!(error instanceof RequestError)) visit.fault = asError(error);
+    verdict = refusalFor(request, error);
+  }
+  return { verdict, subject: visit.knownSubject, rule: visit.rule, replyHeaders: visit.replyHeaders, fault: visit.fault };
+}

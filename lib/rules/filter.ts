@@ -1,0 +1,43 @@
+import type { PathChecks } from '../http/path.js';
+import type { Awaitable } from '../http/timeout.js';
+import { kind } from '../ini/schema.js';
+import type { Reply } from './verdict.js';
+import type { Visit } from './visit.js';
+
+/** Lets the request go on by returning nothing. */
+export type Step = (visit: Visit) => Awaitable<Reply | undefined>;
+
+/** What every filter of one configuration has in common. */
+export interface Site {
+  /** Empty, or a prefix without a trailing slash. */
+  readonly contextPath: string;
+  /** For a filter with none of its own. */
+  readonly loginUrl: string;
+  readonly caseInsensitive: boolean;
+  readonly caseSensitivePermissions: boolean;
+}
+
+export interface LoginForm {
+  readonly usernameParam: string;
+  readonly passwordParam: string;
+  readonly rememberMeParam: string;
+  readonly successUrl: string;
+}
+
+export interface Filter {
+  readonly enabled: boolean;
+  /** It judges the connection rather than the user, so it guards the login page too. */
+  readonly guardsConnection?: boolean;
+  /** Set on a filter that may send people to log in; `url` is its own loginUrl. */
+  readonly login?: { readonly url: string | undefined; readonly form?: LoginForm };
+  readonly pathChecks?: PathChecks;
+  /** Checks the arguments of one use in a rule, and throws a SettingError if they are wrong. */
+  bind(args: readonly string[], site: Site): Step;
+}
+
+export const filterKind = kind<Filter>('filter');
+
+/** Shiro's URLs are relative to the app, unless they name a host. */
+export function publicUrl(url: string, { contextPath }: Pick<Site, 'contextPath'>): string {
+  return url[0] === '/' ? contextPath + url : url;
+}

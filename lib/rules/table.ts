@@ -1,0 +1,109 @@
+import { segmentTest } from './segment.js';
+import type { SegmentTest } from './segment.js';
+
+export interface Routable {
+  /** An Ant pattern. */
+  readonly pattern: string;
+  /** Absent for every method. */
+  readonly methods?: ReadonlySet<string>;
+}
+
+/** The patterns that share the segments leading here. */
+class Node {
+  literals?: Map<string, Node>;
+  globs?: Map<string, { test: SegmentTest; next: Node }>;
+  /** Where `**` leads. */
+  anyDepth?: Node;
+  /** The rules that end here, by position. */
+  readonly ends: number[] = [];
+  /** Those that end here only for a path with a trailing slash: `/a/*` matches `/a/`. */
+  slashEnds?: number[];
+  /** The last step of the last match that reached it, so that no step visits it twice. */
+  seen = 0;
+
+  constructor(readonly repeats = false) {}
+
+  step(segment: string): Node {
+    if (segment === '**') return this.repeats ? this : (this.anyDepth ??= new Node(true));
+    if (!/[*?]/.test(segment)) {
+      this.literals ??= new Map();
+      if (!this.literals.has(segment)) this.literals.set(segment, new Node());
+      return this.literals.get(segment)!;
+    }
+    this.globs ??= new Map();
+    if (!this.globs.has(segment)) this.globs.set(segment, { test: segmentTest(segment), next: new Node() });
+    return this.globs.get(segment)!.next;
+  }
+}
+
+export function foldCase(text: string): string {
+  const lower = text.toLowerCase();
+  // A sigma's lower case depends on what follows it, which differs between a pattern and a path.
+  return lower.includes('ς') ? lower.replaceAll('ς', 'σ') : lower;
+}
+
+export function segmentsOf(path: string): string[] {
+  return path.split('/').filter((segment) => segment !== '');
+}
+
+/**
+ * Finds the first rule whose Ant pattern matches a path. The patterns form one tree, which a path walks a segment at
+ * a time along every branch that fits, so the cost follows the path rather than the number of rules.
+ */
+export class RuleTable<Rule extends Routable> {
+  readonly #root = new Node();
+  #clock = 0;
+
+  constructor(readonly rules: readonly Rule[], readonly caseInsensitive: boolean) {
+    rules.forEach(({ pattern }, position) => {
+      // As in Shiro, a pattern without its leading slash matches nothing.
+      if (pattern[0] !== '/') return;
+      const segments = segmentsOf(caseInsensitive ? foldCase(pattern) : pattern);
+      let node = this.#root;
+      segments.forEach((segment, index) => {
+        if (segment === '*' && index === segments.length - 1 && !segments.includes('**')) (node.slashEnds ??= []).push(position);
+        node = node.step(segment);
+      });
+      node.ends.push(position);
+    });
+  }
+
+  match(method: string, path: string): Rule | undefined {
+    let first = this.rules.length;
+    const consider = (positions: readonly number[]): void => {
+      for (const position of positions) {
+        if (position < first && (this.rules[position]!.methods?.has(method) ?? true)) first = position;
+      }
+    };
+    for (const node of this.#walk(this.caseInsensitive ? foldCase(path) : path)) {
+      consider(node.ends);
+      if (node.slashEnds && path.endsWith('/')) consider(node.slashEnds);
+    }
+    return this.rules[first];
+  }
+
+  #walk(path: string): Node[] {
+    let reached: Node[] = [];
+    this.#clock++;
+    this.#reach(this.#root, reached);
+    for (const segment of path.split('/')) {
+      if (segment === '') continue;
+      const next: Node[] = [];
+      this.#clock++;
+      for (const node of reached) {
+        if (node.repeats) this.#reach(node, next);
+        this.#reach(node.literals?.get(segment), next);
+        if (node.globs) for (const glob of node.globs.values()) if (glob.test(segment)) this.#reach(glob.next, next);
+      }
+      reached = next;
+    }
+    return reached;
+  }
+
+  #reach(node: Node | undefined, reached: Node[]): void {
+    if (!node || node.seen === this.#clock) return;
+    node.seen = this.#clock;
+    reached.push(node);
+    this.#reach(node.anyDepth, reached);
+  }
+}

@@ -1,0 +1,48 @@
+import { isScript } from '../http/navigation.js';
+import type { RequestDescription } from '../http/request.js';
+import type { ErrorCode, ErrorView, LoginView } from '../pages/views.js';
+
+export type Content =
+  | { readonly type: 'login'; readonly view: LoginView }
+  | { readonly type: 'error'; readonly view: ErrorView }
+  | { readonly type: 'json'; readonly value: unknown };
+
+/** The gateway answers by itself. */
+export interface Reply {
+  readonly action: 'reply';
+  readonly status: number;
+  /** One word for the log. */
+  readonly reason: ErrorCode | 'redirect' | 'loginPage' | 'login' | 'loginFailed' | 'logout' | 'served';
+  /** Names and values in turn. */
+  readonly headers: readonly string[];
+  readonly content?: Content;
+}
+
+export interface Forward {
+  readonly action: 'forward';
+  readonly method: string;
+  readonly target: string;
+  /** The request's Authorization header was meant for the gateway. */
+  readonly dropAuthorization: boolean;
+  /** Neither the request's body nor the reply's passes. */
+  readonly headersOnly: boolean;
+  /** Set when a failed login goes on as a GET of the app's own login page, without its body. */
+  readonly loginFailure?: string;
+}
+
+export type Verdict = Reply | Forward;
+
+export function redirect(location: string, reason: Reply['reason'] = 'redirect'): Reply {
+  return { action: 'reply', status: 302, reason, headers: ['Location', location] };
+}
+
+export function json(status: number, reason: Reply['reason'], value: unknown, headers: readonly string[] = []): Reply {
+  return { action: 'reply', status, reason, headers, content: { type: 'json', value } };
+}
+
+/** A page for a person, JSON for a script. */
+export function refusal(request: Pick<RequestDescription, 'headers'>, view: ErrorView, headers: readonly string[] = []): Reply {
+  const { status, code, detail, loginUrl } = view;
+  if (isScript(request)) return json(status, code, { status, error: code, detail, loginUrl }, headers);
+  return { action: 'reply', status, reason: code, headers, content: { type: 'error', view } };
+}
