@@ -1,0 +1,39 @@
+import { formatDiagnostic } from '../ini/diagnostics.js';
+import type { Diagnostic } from '../ini/diagnostics.js';
+import type { ConfigSource } from '../policy/source.js';
+
+export const CONFIG_FLAGS = {
+  config: { type: 'string', short: 'c' },
+  upstream: { type: 'string' },
+  listen: { type: 'string' },
+  set: { type: 'string', multiple: true },
+  encoding: { type: 'string' },
+} as const;
+
+export const CONFIG_HELP = `  -c, --config FILE     the INI file (default: shiro.ini, or SHIRO_GATEWAY_CONFIG)
+  --upstream URL        the app (or SHIRO_GATEWAY_UPSTREAM, or gateway.upstream)
+  --listen HOST:PORT    where to listen (or SHIRO_GATEWAY_LISTEN, or gateway.listen; default: 127.0.0.1:8000)
+  --set KEY=VALUE       replace or add a line of [main]; may be repeated
+  --encoding NAME       the file's encoding if it is not UTF-8, such as gbk or windows-1252`;
+
+/** A flag beats the environment, which beats the file. */
+export function sourceOf(flags: Partial<ConfigSource>): ConfigSource {
+  const { env } = process;
+  const unlessSet = (key: string, value: string | undefined): string | undefined => (
+    flags.set?.some((line) => line.split('=')[0]!.trim() === key) ? undefined : value
+  );
+  return {
+    config: flags.config ?? (env.SHIRO_GATEWAY_CONFIG || 'shiro.ini'),
+    upstream: flags.upstream ?? unlessSet('gateway.upstream', env.SHIRO_GATEWAY_UPSTREAM),
+    listen: flags.listen ?? unlessSet('gateway.listen', env.SHIRO_GATEWAY_LISTEN),
+    set: flags.set,
+    encoding: flags.encoding,
+  };
+}
+
+const MOST_PRINTED = 200;
+
+export function printDiagnostics(diagnostics: readonly Diagnostic[], print = console.error): void {
+  for (const found of diagnostics.slice(0, MOST_PRINTED)) print(formatDiagnostic(found));
+  if (diagnostics.length > MOST_PRINTED) print(`... and ${diagnostics.length - MOST_PRINTED} more`);
+}

@@ -1,0 +1,40 @@
+import { once } from 'node:events';
+import { parseArgs } from 'node:util';
+import { startGateway } from '../server/gateway.js';
+import type { Gateway } from '../server/gateway.js';
+import type { Command } from './command.js';
+import { CONFIG_FLAGS, CONFIG_HELP, printDiagnostics, sourceOf } from './config-flags.js';
+
+export async function runUntilStopped(gateway: Gateway): Promise<void> {
+  await Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+  await gateway.close();
+}
+
+export const command: Command = {
+  help: `Usage: shiro-gateway [options]
+       shiro-gateway COMMAND [options]
+
+Puts a login in front of a web app, as an Apache Shiro INI file describes it.
+
+Options:
+${CONFIG_HELP}
+  -h, --help            this text; after a command, its own
+  -v, --version         the version
+
+Commands:
+  demo       run the example in front of a small built-in app
+  hash       make a password hash for [users]
+
+Examples:
+  shiro-gateway --config shiro.ini --upstream http://127.0.0.1:8080
+  shiro-gateway --config shiro.ini --upstream http://127.0.0.1:8080 --set gateway.loginPage=upstream
+
+Exit codes: 0 fine, 1 failed, 2 bad usage or configuration.`,
+
+  async run(args) {
+    const gateway = await startGateway(sourceOf(parseArgs({ args, options: CONFIG_FLAGS }).values));
+    printDiagnostics(gateway.diagnostics);
+    await runUntilStopped(gateway);
+    return 0;
+  },
+};

@@ -1,0 +1,22 @@
+import { STATUS_CODES } from 'node:http';
+import type { ServerResponse } from 'node:http';
+import type { Page, Pages } from '../pages/views.js';
+import type { Reply } from '../rules/verdict.js';
+
+const NO_STORE = ['Cache-Control', 'no-store'];
+
+function render({ content }: Reply, pages: Pages, language: string | undefined): Page {
+  if (!content) return { body: '', headers: NO_STORE };
+  if (content.type === 'login') return pages.login(content.view, language);
+  if (content.type === 'error') return pages.error(content.view, language);
+  const headers = ['Content-Type', 'application/json; charset=utf-8', 'X-Content-Type-Options', 'nosniff', ...NO_STORE];
+  return { body: `${JSON.stringify(content.value)}\n`, headers };
+}
+
+/** Sends one of the gateway's own answers. */
+export function sendReply(response: ServerResponse, reply: Reply, pages: Pages, added: readonly string[] = []): void {
+  const page = render(reply, pages, response.req.headers['accept-language']);
+  const body = Buffer.from(page.body);
+  response.writeHead(reply.status, STATUS_CODES[reply.status], [...page.headers, ...reply.headers, ...added, 'Content-Length', String(body.length)]);
+  response.end(body);
+}

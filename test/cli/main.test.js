@@ -1,0 +1,40 @@
+import t from 'tap';
+import { cli, serve } from '../support/cli.js';
+import { eventually, Visitor } from '../support/client.js';
+import { iniFile } from '../support/files.js';
+import { serveApp } from '../support/gateway.js';
+
+t.test('bad usage and bad configuration end with 2', async (t) => {
+  t.match(await cli(['--confg', 'x']), { code: 2, stderr: /--confg/ });
+  t.match(await cli(['hsah']), { code: 2, stderr: /did you mean "hash"/ });
+  t.match(await cli(['--config', 'missing.ini']), { code: 2, stderr: /missing.ini: error: there is no such file/ });
+  t.match(await cli(['--config', iniFile('[urls]\n/** = anon')]), { code: 2, stderr: /--upstream/ });
+  t.match(await cli(['--config', iniFile('[urls]\n/a = x\n/b = y')]), { code: 2, stderr: /:2: error[^]*:3: error[^]*2 errors/ });
+});
+
+t.test('a port in use ends with 1', async (t) => {
+  const upstream = await serveApp(t);
+  const run = await cli(['--config', iniFile('[urls]\n/** = anon'), '--upstream', upstream, '--listen', new URL(upstream).host]);
+  t.match(run, { code: 1, stderr: /another program has the port/ });
+});
+
+t.test('a flag beats the environment, which beats the file', async (t) => {
+  const named = (name) => serveApp(t, (_, response) => response.end(name));
+  const env = { SHIRO_GATEWAY_CONFIG: iniFile(`[main]\ngateway.upstream = ${await named('file')}\n[urls]\n/** = anon`) };
+  const reached = async (args, more) => (await new Visitor((await serve(t, args, { env: { ...env, ...more } })).url).send('/')).text;
+  const fromEnvironment = { SHIRO_GATEWAY_UPSTREAM: await named('environment') };
+  t.equal(await reached([]), 'file');
+  t.equal(await reached([], fromEnvironment), 'environment');
+  t.equal(await reached(['--upstream', await named('flag')], fromEnvironment), 'flag');
+});
+
+t.test('the demo prints logins that work', async (t) => {
+  const demo = await serve(t, ['demo']);
+  const logins = await eventually(() => demo.stdout.match(/^ {2}\w+ +\w+-example/gm));
+  t.equal(logins.length, 2);
+  for (const login of logins) {
+    const visitor = new Visitor(demo.url);
+    await visitor.logIn(...login.trim().split(/ +/), {}, '/login');
+    t.equal((await visitor.send('/reports/')).status, 200, login);
+  }
+});
