@@ -5,6 +5,7 @@ import type { ClassSpec, Property } from './schema.js';
 export class Bean<T = unknown> {
   /** A reference is held as a Bean, or as an array of them. */
   readonly values = new Map<string, unknown>();
+  /** The lines that set them, the latest last. */
   readonly places = new Map<string, Place>();
   /** Whether some property refers to it. */
   referenced = false;

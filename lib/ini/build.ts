@@ -52,6 +52,7 @@ export class Builder {
         diagnostics: this.diagnostics,
         name: bean.name,
         isSet: (property) => bean.places.has(property),
+        lastSet: <Name extends string>(...names: Name[]) => [...bean.places.keys()].findLast((name): name is Name => names.includes(name as Name)),
         warn: (code, message, mend, property) => this.diagnostics.warn(code, placeFor(property), message, mend),
       });
     } catch (error) {

@@ -1,5 +1,6 @@
 import { refuseAmbiguous } from './ambiguity.js';
 import { Bean } from './bean.js';
+import { MASK } from './diagnostics.js';
 import type { Diagnostics, Place } from './diagnostics.js';
 import type { Expand } from './interpolate.js';
 import { placeOf } from './parse.js';
@@ -124,10 +125,11 @@ export class ObjectGraph {
   #assign(bean: Bean, name: string, entry: Entry, mapKey?: string): boolean {
     const property = this.#propertyOf(bean, name);
     const showable = property.form === 'value' ? !property.secret || /^(?:true|false)$/.test(entry.value) : REFERENCE.test(entry.value);
-    const place = placeOf(entry, showable ? entry.value.replace(/\/\/[^/]*@/, '//********@') : undefined);
+    const place = placeOf(entry, showable ? entry.value.replace(/^(\w+:\/\/)?.*@/, `$1${MASK}@`) : undefined);
     try {
       const value = this.#read(bean, name, property, entry, place, mapKey);
       bean.values.set(name, value);
+      bean.places.delete(name);
       bean.places.set(name, place);
       return true;
     } catch (error) {

@@ -26,7 +26,9 @@ const HEADER = /^\[([^\]]*)\](?:\s*[#;].*)?$/s;
 const KEY_THEN_VALUE = /^((?:\$\{[^}]{0,200}\}|\\.|[^\s:=])*)[\s:=]*(.*)$/s;
 
 export function placeOf({ file, line, key }: Entry, shownValue: string = MASK): Place {
-  return { file, line, shown: `${key} = ${shownValue}` };
+  // After a full-width sign that was meant to end the key comes the value.
+  const cut = key.search(/[\uFF0C\uFF1A\uFF1D]/) + 1;
+  return { file, line, shown: cut ? key.slice(0, cut) + MASK : `${key} = ${shownValue}` };
 }
 
 /** Splits at the first unescaped space, `:` or `=`. */
@@ -58,7 +60,7 @@ function addEntry(section: Section, text: string, where: Omit<Entry, 'key' | 'va
   const [key, value] = splitEntry(text);
   if (key === '' || value === '') {
     // A lone word may be a password that lost its line.
-    const shown = key !== '' && (/^[/[]/.test(key) || /[:=]$/.test(text)) ? text : MASK;
+    const shown = key !== '' && (/^[/[]/.test(key) || /^(?:\w+\.[\w.]+\s*|[\w@.-]+\s+)[:=]$/.test(text)) ? text : MASK;
     const mend = key.startsWith('[') ? 'write a section header as [name], alone on its line' : 'write key = value, or start the line with #';
     return diagnostics.error({ ...where, shown }, `the line has no ${key === '' ? 'key' : 'value'}`, mend);
   }

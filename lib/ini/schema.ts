@@ -64,6 +64,8 @@ export interface BuildContext {
   readonly expand: (text: string) => string;
   readonly diagnostics: Diagnostics;
   isSet(property: string): boolean;
+  /** Of several names for one setting, the one that the file used last. */
+  lastSet<Name extends string>(...properties: Name[]): Name | undefined;
   /** Reports at the line that set `property`, or else at the line that made the object. */
   warn(code: string, message: string, mend: string, property?: string): void;
 }

@@ -6,7 +6,7 @@ import type { IniFile } from '../ini/sections.js';
 import type { AccessRules } from '../rules/decide.js';
 import { filterKind } from '../rules/filter.js';
 import type { Filter, Site } from '../rules/filter.js';
-import { compileRule } from '../rules/rule.js';
+import { compileRule, looksLikeRule } from '../rules/rule.js';
 import type { RuleContext } from '../rules/rule.js';
 import { RuleTable } from '../rules/table.js';
 import { gatewayClass } from './gateway-class.js';
@@ -34,7 +34,7 @@ export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: E
   const context = ruleContextOf(objects, expand);
   const { filters, site } = context;
   const rules = ini.urls.map((entry) => {
-    const place = placeOf(entry, /[/*]/.test(entry.key + entry.value) ? entry.value : undefined);
+    const place = placeOf(entry, looksLikeRule(entry.key) ? entry.value : undefined);
     const sound = diagnostics.attempt(place, () => {
       refuseAmbiguous(entry);
       return true;
@@ -49,8 +49,9 @@ export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: E
   if (diagnostics.hasErrors || !gateway || !pathChecks) return undefined;
 
   const open = objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')!.allowAccessByDefault;
-  const fallback = compileRule({ key: '/**', chain: open ? 'anon' : 'noAccess', place: { file: ini.file, line: 0 } }, context, (error) => {
-    throw error;
+  const chain = open ? 'anon' : 'noAccess';
+  const fallback = compileRule({ key: '/**', chain, place: { file: ini.file, line: 0 } }, context, ({ message }) => {
+    diagnostics.error(objects.graph.objects.get(chain)!.place!, `${chain} guards the paths without a rule: ${message}`, 'give the new filter another name');
   });
   const coversAll = rules.some(({ pattern, methods }) => pattern === '/**' && !methods);
   const inUse = new Set<Filter>([...rules, ...(coversAll ? [] : [fallback])].flatMap(({ links }) => links.map(({ filter }) => filter)));

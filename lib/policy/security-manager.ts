@@ -39,7 +39,7 @@ const authenticatorClass = defineClass({
   help: 'Tries the realms at a login.',
   properties: {
     authenticationStrategy: child(atLeastOneStrategyClass, 'How many realms must accept the password.'),
-    realms: references(realmKind, 'Used where securityManager.realms is not set.'),
+    realms: references(realmKind, 'Only these realms may log anyone in.'),
   },
   create: ({ authenticationStrategy, realms }) => ({ strategy: authenticationStrategy, realms }),
 });
@@ -76,14 +76,17 @@ export const securityManagerClass = defineClass({
     subjectDAO: group('Where a login is kept.', { sessionStorageEvaluator: child(storageEvaluatorClass, 'Whether it is.') }),
     ...ignored(['sessionMode', 'subjectFactory', 'eventBus']),
   },
-  create: ({ realms, realm, authenticator, authorizer, sessionManager, rememberMeManager, subjectDAO }) => ({
-    realms: realms ?? (realm && [realm]) ?? authenticator.realms,
-    strategy: authenticator.strategy,
-    caseSensitivePermissions: authorizer.caseSensitive,
-    basicSessions: subjectDAO.sessionStorageEvaluator,
-    sessionManager,
-    rememberMe: rememberMeManager,
-  }),
+  create({ realms, realm, authenticator, authorizer, sessionManager, rememberMeManager, subjectDAO }, context) {
+    const listed = context.lastSet('realm', 'realms') === 'realm' ? realm && [realm] : realms;
+    return {
+      realms: listed?.filter((candidate) => authenticator.realms?.includes(candidate) ?? true) ?? authenticator.realms,
+      strategy: authenticator.strategy,
+      caseSensitivePermissions: authorizer.caseSensitive,
+      basicSessions: subjectDAO.sessionStorageEvaluator,
+      sessionManager,
+      rememberMe: rememberMeManager,
+    };
+  },
 });
 
 export const filterChainResolverClass = defineClass({

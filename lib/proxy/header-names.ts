@@ -2,7 +2,8 @@ import { SettingError } from '../ini/schema.js';
 
 /** These describe one connection, not the message (RFC 9110, 7.6.1). */
 export const HOP_BY_HOP: ReadonlySet<string> = new Set([
-  'connection', 'keep-alive', 'proxy-connection', 'proxy-authenticate', 'proxy-authorization', 'te', 'transfer-encoding', 'upgrade', 'http2-settings',
+  'connection', 'keep-alive', 'proxy-connection', 'proxy-authenticate', 'proxy-authorization', 'te', 'trailer', 'transfer-encoding', 'upgrade',
+  'http2-settings',
 ]);
 
 /** An app may take these for the word of a proxy, or let them change the path or method that was judged. */

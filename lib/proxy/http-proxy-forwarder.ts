@@ -46,6 +46,7 @@ export class HttpProxyForwarder implements Forwarder {
       for (let index = 0; index < outgoing.headers.length; index += 2) request.appendHeader(outgoing.headers[index]!, outgoing.headers[index + 1]!);
       if (outgoing.body && valueIn(outgoing.headers, 'content-length') === undefined) request.setHeader('Transfer-Encoding', 'chunked');
       request.on('response', (message) => relayReply((reply = message), receiver));
+      request.on('close', () => reply ?? receiver.fail(new Error('the app closed the connection without a reply')));
       request.on('socket', () => receiver.connected({ abort: () => request.destroy(), resume: () => reply?.resume() }));
     });
     const options = { agent, method: outgoing.method };

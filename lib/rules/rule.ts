@@ -37,10 +37,18 @@ export function methodSet(names: readonly string[]): ReadonlySet<string> {
   return new Set(names.includes('GET') ? [...names, 'HEAD'] : names);
 }
 
+/** Any other line may be a user's, in the wrong section, so its value is never shown. */
+export function looksLikeRule(key: string): boolean {
+  return /[/*]/.test(key) || METHODS.includes(key);
+}
+
 /** `/api/**`, or `POST|PUT/api/**` */
 function parseKey(key: string): Routable {
-  const [, prefix, pattern = key] = /^([A-Z|-]+|[a-zA-Z-]+(?:\|[a-zA-Z-]+)+|get|head|post|put|patch|delete)(\/.*)$/s.exec(key) ?? [];
-  return prefix === undefined ? { pattern } : { pattern, methods: methodSet(prefix.toUpperCase().split('|')) };
+  if (/^["']/.test(key)) throw new SettingError('quotes would be part of the pattern', 'remove them; write a space as "\\ "');
+  const [, prefix = '', pattern = key] = /^([a-z|-]+)(\/.*)$/is.exec(key) ?? [];
+  // Another word before the slash is a pattern that lacks its first one, such as search/**.
+  const isMethods = /^[A-Z-]+$|\|/.test(prefix) || /^(?:get|head|post|put|patch|delete)$/i.test(prefix);
+  return isMethods ? { pattern, methods: methodSet(prefix.toUpperCase().split('|')) } : { pattern: key };
 }
 
 /** Reports every fault of the line through `report`, and then gives a rule that is not fit for use. */
@@ -60,8 +68,7 @@ export function compileRule(
   };
   const bind = ({ name, args: written }: Link): BoundLink[] => {
     if (!filters.has(name)) {
-      // Without a path before it, the word may be the password of a user in the wrong section.
-      const cause = key.includes('/') || key.includes('*') ? `unknown filter "${name}"` : 'unknown filter';
+      const cause = looksLikeRule(key) ? `unknown filter "${name}"` : 'unknown filter';
       throw new SettingError(cause, didYouMean(name, filters.keys(), `define it in [main], or use one of ${[...filters.keys()].join(', ')}`));
     }
     const filter = filters.get(name);

@@ -49,9 +49,23 @@ t.test('no message holds a secret', async (t) => {
     '[urls]\nbob = hunter2', '[roles]\nbob = hunter2 # x', 'bob = hunter2\n[main]', '[main]\nds.password = hunter2',
     '[main]\nsecurityManager.rememberMeManager.cipherKey = hunter2!', '[main]\nsecurityManager.rememberMeManager.cypherKey = hunter2',
     '[main]\nsecurityManager.rememberMeManager.cipherKey = $hunter2', '[main]\ngateway.upstream = http://bob:hunter2@app',
+    '[urls]\nbob = hunter2/x', '[main]\nhunter2==', '[users]\nbob＝hunter2, admin', '[main]\ngateway.upstream = http://bob:hunter2/x@app',
   ]) {
     const errors = await errorsOf(ini);
     t.ok(errors.length > 0 && !JSON.stringify(errors).includes('hunter2'), ini);
+  }
+});
+
+t.test('a rule never dies in silence of its spelling', async (t) => {
+  t.match(await errorsOf('[urls]\n"/a/**" = deny\nPOST /b = deny'), [{ message: /quotes/ }, { mend: /POST\/api/ }]);
+  t.ok((await policyOf('[urls]\nPost/a = deny')).access.table.match('POST', '/a'));
+  t.match(await errorsOf('[main]\nnoAccess = AnyRolesFilter'), [{ line: 2, message: /without a rule/ }]);
+});
+
+t.test('the last word on the realms holds', async (t) => {
+  const main = '[users]\na = pw\n[main]\no = IniRealm\no.resourcePath = o.ini\nsecurityManager.realms = $iniRealm, $o\n';
+  for (const line of ['securityManager.realm = $o', 'securityManager.authenticator.realms = $o']) {
+    t.same((await policyOf(main + line, { files: { 'o.ini': '[users]\nb = pw' } })).realms.map(({ name }) => name), ['o'], line);
   }
 });
 

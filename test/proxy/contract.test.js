@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import t from 'tap';
-import { open } from '../support/client.js';
+import { open, rawExchange } from '../support/client.js';
 import { gatewayFor } from '../support/gateway.js';
 
 const OPEN = '[urls]\n/** = anon';
@@ -22,4 +22,9 @@ t.test('a client that leaves frees its upstream request', async (t) => {
 t.test("an app that dies mid-body breaks the client's connection", async (t) => {
   const gateway = await gatewayFor(t, OPEN, { app: (_, response) => response.write('a', () => response.destroy()) });
   await t.rejects(gateway.request('/'), { code: 'ECONNRESET' });
+});
+
+t.test('a Trailer header on a request without trailers does no harm', async (t) => {
+  const { url } = await gatewayFor(t, OPEN);
+  t.match(await rawExchange(url, 'GET / HTTP/1.1\r\nHost: a\r\nTrailer: X\r\nConnection: close\r\n\r\n'), /^HTTP\/1.1 200/);
 });
