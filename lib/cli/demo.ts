@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { startGateway } from '../server/gateway.js';
 import type { Command } from './command.js';
 import { CONFIG_FLAGS, sourceOf } from './config-flags.js';
 import { createDemoApp } from './demo-app.js';
@@ -24,8 +23,7 @@ Examples:
     const app = createDemoApp().listen(0, '127.0.0.1').unref();
     await once(app, 'listening');
     const upstream = `http://127.0.0.1:${(app.address() as AddressInfo).port}`;
-    const gateway = await startGateway({ config: EXAMPLE, upstream, listen });
-    console.log(`
+    await runUntilStopped({ config: EXAMPLE, upstream, listen }, (gateway) => console.log(`
 Open ${gateway.url}/ and sign in as one of these:
 
   name    password        may open
@@ -33,8 +31,7 @@ Open ${gateway.url}/ and sign in as one of these:
   bob     bob-example     /reports/, but not /admin/
 
 The rules are in ${EXAMPLE}. Ctrl-C stops the demo.
-`);
-    await runUntilStopped(gateway);
+`));
     app.close().closeAllConnections();
     return 0;
   },

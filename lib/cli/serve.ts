@@ -1,12 +1,16 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import { startGateway } from '../server/gateway.js';
-import type { Gateway } from '../server/gateway.js';
+import type { Gateway, GatewayOptions } from '../server/gateway.js';
 import type { Command } from './command.js';
 import { CONFIG_FLAGS, CONFIG_HELP, printDiagnostics, sourceOf } from './config-flags.js';
 
-export async function runUntilStopped(gateway: Gateway): Promise<void> {
-  await Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+/** Listens for the signals before it starts, so that one which comes early still ends it cleanly. */
+export async function runUntilStopped(options: GatewayOptions, onStarted: (gateway: Gateway) => void): Promise<void> {
+  const stopped = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+  const gateway = await startGateway(options);
+  onStarted(gateway);
+  await stopped;
   await gateway.close();
 }
 
@@ -32,9 +36,7 @@ Examples:
 Exit codes: 0 fine, 1 failed, 2 bad usage or configuration.`,
 
   async run(args) {
-    const gateway = await startGateway(sourceOf(parseArgs({ args, options: CONFIG_FLAGS }).values));
-    printDiagnostics(gateway.diagnostics);
-    await runUntilStopped(gateway);
+    await runUntilStopped(sourceOf(parseArgs({ args, options: CONFIG_FLAGS }).values), ({ diagnostics }) => printDiagnostics(diagnostics));
     return 0;
   },
 };

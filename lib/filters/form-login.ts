@@ -42,7 +42,9 @@ export class FormLogin {
 
   readonly submit: Route = async (visit) => {
     const { request, services } = visit;
-    if (isCrossSite(request)) return refusal(request, { status: 403, code: 'crossSite', loginUrl: publicUrl(this.loginUrl, this.site) });
+    if (isCrossSite(request, this.site.trustedOrigins)) {
+      return refusal(request, { status: 403, code: 'crossSite', loginUrl: publicUrl(this.loginUrl, this.site) });
+    }
     const { fields, isJson } = await readForm(request);
     // Shiro trims every field, so stored passwords were made to match trimmed ones.
     const field = (name: string): string => fields.get(name)?.trim() ?? '';

@@ -10,7 +10,7 @@ export const sslClass = defineClass({
   help: 'Redirects a request that did not come over HTTPS.',
   properties: {
     ...connectionProperties,
-    port: optionalInteger('The HTTPS port, unless the rule gives one; 443 unless set.', 1, 65_535),
+    port: optionalInteger("The HTTPS port, unless the rule gives one. Unless set any passes, and a redirect goes to the TLS listener's, or 443.", 1, 65_535),
     hsts: group('Strict-Transport-Security on the replies that pass.', {
       enabled: flag('Sends the header.', false),
       maxAge: integer('Seconds for which browsers insist on HTTPS.', 31_536_000),
@@ -20,11 +20,14 @@ export const sslClass = defineClass({
   create: ({ enabled, hsts, ...settings }) => ({
     enabled,
     guardsConnection: true,
-    bind(args) {
-      const port = portArgument(args) ?? settings.port ?? 443;
+    bind(args, { tlsPort }) {
+      const port = portArgument(args) ?? settings.port;
       const policy = `max-age=${hsts.maxAge}${hsts.includeSubDomains ? '; includeSubDomains' : ''}`;
       return (visit) => {
-        if (!visit.request.secure || visit.request.port !== port) return sendToPort(visit, port, true);
+        const { request } = visit;
+        if (!request.secure || (port !== undefined && request.port !== port)) {
+          return sendToPort(visit, port ?? (request.proxied ? undefined : tlsPort) ?? 443, true);
+        }
         if (hsts.enabled && !visit.replyHeaders.includes(policy)) visit.replyHeaders.push('Strict-Transport-Security', policy);
         return undefined;
       };

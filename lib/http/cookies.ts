@@ -1,4 +1,5 @@
 import { serialize } from 'cookie';
+import { hostnameOf } from './request.js';
 
 export interface CookieSettings {
   readonly name: string;
@@ -42,4 +43,14 @@ export function withoutCookies(header: string, names: ReadonlySet<string>): stri
 /** The name under which a browser will send back the cookie of a Set-Cookie line: a nameless one comes back as its bare value. */
 export function nameSetBy(line: string): string {
   return nameOf(line.replace(/^[\s=]+/, '').split(';', 1)[0]!);
+}
+
+/** The Domain attribute that stands for a Host; undefined for an address or a bare name, where browsers take none. */
+export function cookieDomainOf(host: string): string | undefined {
+  const hostname = hostnameOf(host).toLowerCase();
+  return hostname.includes('.') && isDomain(hostname) && !/^[\d.]+$/.test(hostname) ? hostname : undefined;
+}
+
+export function isDomain(name: string): boolean {
+  return name.split('.').every((label) => /^[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/i.test(label));
 }

@@ -1,10 +1,14 @@
 import { headerOf, hostnameOf } from './request.js';
 import type { RequestDescription } from './request.js';
 
+export function isWebSocket({ headers }: Pick<RequestDescription, 'headers'>): boolean {
+  return headers['sec-websocket-key'] !== undefined || headers.upgrade?.toLowerCase() === 'websocket';
+}
+
 /** Plainly not a person following a link, so a redirect to a login page would only confuse it. */
 export function isScript({ headers }: Pick<RequestDescription, 'headers'>): boolean {
   const mode = headers['sec-fetch-mode'];
-  if ((mode !== undefined && mode !== 'navigate') || headers['sec-websocket-key'] !== undefined) return true;
+  if ((mode !== undefined && mode !== 'navigate') || isWebSocket({ headers })) return true;
   const accept = headers.accept?.toLowerCase() ?? '';
   const requestedWith = headerOf({ headers }, 'x-requested-with');
   // Android's WebView sends the app's package name with every request, navigations included.
@@ -21,17 +25,17 @@ export function isPageLoad(request: RequestDescription): boolean {
 }
 
 /** Whether the Origin header names another site. Behind an undeclared TLS proxy the scheme is unknown, so https counts as ours. */
-export function hasForeignOrigin({ headers: { origin }, host, port, secure }: RequestDescription): boolean {
-  if (origin === undefined) return false;
+export function hasForeignOrigin({ headers: { origin }, host, port, secure }: RequestDescription, trusted: readonly string[]): boolean {
+  if (origin === undefined || trusted.includes(origin)) return false;
   if (!URL.canParse(origin)) return true;
   const from = new URL(origin);
   if (from.hostname !== hostnameOf(host).toLowerCase() || (secure && from.protocol !== 'https:')) return true;
   return from.port === '' ? port !== 80 && port !== 443 : Number(from.port) !== port;
 }
 
-export function isCrossSite(request: RequestDescription): boolean {
-  const site = request.headers['sec-fetch-site'];
-  return site === undefined ? hasForeignOrigin(request) : site === 'cross-site';
+export function isCrossSite(request: RequestDescription, trusted: readonly string[]): boolean {
+  const { 'sec-fetch-site': site, origin = '' } = request.headers;
+  return site === undefined ? hasForeignOrigin(request, trusted) : site === 'cross-site' && !trusted.includes(origin);
 }
 
 export function isPreflight({ method, headers }: RequestDescription): boolean {

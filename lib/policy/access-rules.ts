@@ -18,8 +18,11 @@ import { filterChainResolverClass, securityManagerClass } from './security-manag
 function ruleContextOf(objects: MainObjects, expand: Expand): RuleContext {
   const filters = objects.ofKind(filterKind);
   for (const name of objects.graph.broken) filters.set(name, undefined);
+  const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
   const site: Site = {
-    contextPath: objects.ofKind(gatewayClass.kind).get('gateway')?.contextPath ?? '',
+    contextPath: gateway?.contextPath ?? '',
+    trustedOrigins: gateway?.trustedOrigins ?? [],
+    tlsPort: gateway?.tls?.listen.port,
     loginUrl: (objects.graph.globals.get('loginUrl') as string | undefined) ?? filters.get('authc')?.login?.url ?? '/login.jsp',
     caseInsensitive: objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')?.caseInsensitive ?? true,
     caseSensitivePermissions: objects.ofKind(securityManagerClass.kind).get('securityManager')?.caseSensitivePermissions ?? false,
@@ -64,5 +67,6 @@ export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: E
     loginActions: gateway.loginActions,
     appDrawsPage: gateway.loginPage === 'upstream',
   });
-  return { pathChecks, contextPath: site.contextPath, table: new RuleTable(rules, site.caseInsensitive), fallback, findRoute };
+  const { contextPath, trustedOrigins } = site;
+  return { pathChecks, contextPath, trustedOrigins, table: new RuleTable(rules, site.caseInsensitive), fallback, findRoute };
 }

@@ -2,7 +2,7 @@ import { parseUrl } from '../filters/properties.js';
 import { addresses } from '../http/addresses.js';
 import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
-import { file, flag, integer, list, optional, parsed, readNamedFile } from '../ini/properties.js';
+import { choice, file, flag, integer, list, optional, parsed, readNamedFile } from '../ini/properties.js';
 import type { FileContent } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { Settings, Value, ValueProperty } from '../ini/schema.js';
@@ -11,6 +11,7 @@ import { createPages } from '../pages/pages.js';
 import type { Pages } from '../pages/views.js';
 import { parseHeaderName } from '../proxy/header-names.js';
 import { parseUpstream } from '../proxy/upstream-address.js';
+import { certificates, timeouts, tlsListener } from './network-settings.js';
 
 const PAGE_MODES = ['builtin', 'upstream'] as const;
 
@@ -33,8 +34,13 @@ function checkedList(property: ValueProperty<readonly string[]>, check: (item: s
 }
 
 const properties = {
-  upstream: optional('URL', "The app's address.", (value) => parseUpstream(value.text())),
+  upstream: optional('URL', "The app's address: http://, https:// or unix:PATH.", (value) => parseUpstream(value.text())),
+  upstreamCa: certificates("The CA that signed an HTTPS app's certificate, in place of the public ones."),
+  upstreamParsing: choice('lenient accepts replies with sloppy HTTP.', ['strict', 'lenient'], 'strict'),
+  preserveHost: flag("The app gets the client's Host header; when false, its own name.", true),
   listen: parsed('HOST:PORT', 'Where the gateway takes requests.', '127.0.0.1:8000', parseListenAddress),
+  tls: tlsListener,
+  timeouts,
   contextPath: parsed('path', "The app's prefix; rules and Shiro's URLs are relative to it.", '', parseContextPath),
   loginPage: {
     form: 'value', type: 'builtin | upstream | file', default: 'builtin', writtenDefault: 'builtin', read: readLoginPage,
@@ -53,6 +59,10 @@ const properties = {
     },
   ),
   trustedProxies: addresses('Front proxies whose X-Forwarded-* headers are believed.'),
+  trustedOrigins: checkedList(list('Other sites whose pages may post a login, or open a WebSocket with the session cookie.'), (origin) => {
+    if (/^https?:\/\/[^/*]+\/?$/.test(origin) && URL.canParse(origin)) return new URL(origin).origin;
+    throw new SettingError(`"${origin}" is not an origin`, 'write a scheme and a host, such as https://portal.example.org');
+  }),
   userHeader: parsed('header', 'Tells the app who the user is.', 'Remote-User', parseHeaderName),
   rolesHeader: parsed('header', 'Tells the app their roles, separated by commas.', 'Remote-Groups', parseHeaderName),
   maxSessions: integer('Sessions kept in memory; past it the one longest unused goes.', 100_000, 1, 10_000_000),

@@ -1,4 +1,6 @@
+import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
+import type { Connect } from './connect.js';
 
 /** A request on its way to the app. Header policy has been applied. */
 export interface Outgoing {
@@ -6,27 +8,47 @@ export interface Outgoing {
   readonly target: string;
   /** Names and values in turn. With a body and no Content-Length, the body is sent in chunks. */
   readonly headers: string[];
-  readonly body: Readable | undefined;
+  readonly body?: Readable;
+  /** The client holds its body back until `Receiver.proceed`. */
+  readonly expectsContinue?: boolean;
+  /** The client's socket, if it asks for a WebSocket. */
+  readonly tunnel?: Socket;
+  /** Not on a connection that has been idle. */
+  readonly freshConnection?: boolean;
 }
 
-/** What the other end of a transfer can do to it. */
+/** What the client's side can do to a request in flight. */
 export interface Transfer {
   abort(): void;
   /** Goes on after `Receiver.data` returned false. */
   resume(): void;
 }
 
-/** Hears of the app's reply. After `end` or `fail`, nothing more counts. */
+/** Hears of the app's reply. Nothing follows `end`, `fail` or `upgrade`. */
 export interface Receiver {
   connected(transfer: Transfer): void;
+  /** The app said 100 Continue. */
+  proceed(): void;
   head(status: number, statusText: string, rawHeaders: readonly string[]): void;
+  /** The app said 101. Gives the headers for the client, or nothing to refuse the tunnel. */
+  upgrade(rawHeaders: readonly string[]): string[] | undefined;
   /** False asks for a pause. */
   data(chunk: Buffer): boolean;
   end(rawTrailers: readonly string[]): void;
   fail(error: Error): void;
 }
 
+export interface ForwarderOptions {
+  readonly connect: Connect;
+  /** Milliseconds for which an idle connection is kept; 0 for not at all. */
+  readonly keepAlive: number;
+  readonly lenient: boolean;
+}
+
 export interface Forwarder {
   send(outgoing: Outgoing, receiver: Receiver): void;
+  /** Lets the requests in flight finish. */
   close(): void;
 }
+
+export const LARGEST_REPLY_HEAD = 64 * 1024;

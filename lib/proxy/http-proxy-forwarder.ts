@@ -1,69 +1,107 @@
-import http from 'node:http';
+import { Agent } from 'node:http';
 import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
-import https from 'node:https';
+import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import httpProxy from 'http-proxy';
-import type { Forwarder, Outgoing, Receiver } from './forwarder.js';
-import { valueIn } from './reply-headers.js';
-import type { UpstreamAddress } from './upstream-address.js';
+import { MalformedReply } from './faults.js';
+import { LARGEST_REPLY_HEAD } from './forwarder.js';
+import type { Forwarder, ForwarderOptions, Outgoing, Receiver } from './forwarder.js';
+import { pairsOf, valueIn } from './raw-headers.js';
 
 /** The method by which a request hands itself to its agent; Node's types leave it out. */
-interface Agent extends http.Agent {
+interface OpenAgent extends Agent {
   addRequest(request: ClientRequest, options: object): void;
 }
 
 /** http-proxy reads the request's headers and method and would alter them, so it is shown a blank one with just the body. */
-function blankRequest(body: Readable | undefined): IncomingMessage {
-  return Object.assign(body ?? Readable.from([]), { method: 'GET', url: '/', headers: {}, socket: {} }) as unknown as IncomingMessage;
+function blankRequest(body: Readable | undefined, headers = {}): IncomingMessage {
+  return Object.assign(body ?? Readable.from([]), { method: 'GET', url: '/', headers, socket: {} }) as unknown as IncomingMessage;
+}
+
+function writeHead(request: ClientRequest, { target, headers, body, expectsContinue, tunnel }: Outgoing): void {
+  request.path = target;
+  for (const name of request.getHeaderNames()) request.removeHeader(name);
+  for (const [name, value] of pairsOf(headers)) request.appendHeader(name, value);
+  if (body && valueIn(headers, 'content-length') === undefined) request.setHeader('Transfer-Encoding', 'chunked');
+  if (tunnel) request.setHeader('Connection', 'Upgrade').setHeader('Upgrade', 'websocket');
+  // Sends the head now. flushHeaders would write it as UTF-8.
+  if (expectsContinue) request.setHeader('Expect', '100-continue').write(Buffer.alloc(0));
+}
+
+/** What only the lenient parser lets in cannot be passed on to a client. */
+function wellFormed(raw: readonly string[]): string[] {
+  return pairsOf(raw).flatMap(([name, value]) => (/^[\w!#$%&'*+.^`|~-]+$/.test(name.trim()) ? [name.trim(), value.replace(/[^\t -~\x80-\xff]/g, ' ')] : []));
 }
 
 function relayReply(reply: IncomingMessage, receiver: Receiver): void {
-  receiver.head(reply.statusCode!, reply.statusMessage ?? '', reply.rawHeaders);
-  reply.on('data', (chunk: Buffer) => receiver.data(chunk) || reply.pause());
-  reply.on('end', () => receiver.end(reply.rawTrailers)).on('error', (error) => receiver.fail(error));
+  reply.on('error', (error) => receiver.fail(error));
+  if (reply.statusCode! < 200) return receiver.fail(new MalformedReply(`an unasked ${reply.statusCode}`));
+  receiver.head(reply.statusCode!, reply.statusMessage ?? '', wellFormed(reply.rawHeaders));
+  reply.on('data', (chunk: Buffer) => receiver.data(chunk) || reply.pause()).on('end', () => receiver.end(wellFormed(reply.rawTrailers)));
 }
 
 /**
  * Forwards through http-proxy, taking over what it gets wrong: it collapses `//`, drops a chunked DELETE body, passes
- * hop-by-hop headers, and tells neither side when the other has gone.
+ * hop-by-hop headers, garbles a refused upgrade, and tells neither side when the other has gone.
  */
 export class HttpProxyForwarder implements Forwarder {
-  readonly #proxy: httpProxy;
-  readonly #agent: Agent;
+  readonly #proxy = httpProxy.createProxyServer({ target: { host: 'app', port: '80', protocol: 'http:' }, selfHandleResponse: true });
+  readonly #kept: OpenAgent;
+  readonly #fresh: OpenAgent;
 
-  constructor({ url }: UpstreamAddress) {
-    const secure = url.protocol === 'https:';
-    const hostname = url.hostname.replace(/^\[|\]$/g, '');
-    this.#agent = new (secure ? https : http).Agent({ keepAlive: true }) as Agent;
-    this.#proxy = httpProxy.createProxyServer({ target: { protocol: url.protocol, hostname, port: url.port }, selfHandleResponse: true });
+  constructor(private readonly options: ForwarderOptions) {
+    const agent = (keepAlive: boolean): OpenAgent => Object.assign(new Agent({ keepAlive, timeout: options.keepAlive }) as OpenAgent, {
+      createConnection: (_: unknown, done: Parameters<ForwarderOptions['connect']>[0]) => options.connect(done),
+    });
+    this.#kept = agent(options.keepAlive > 0);
+    this.#fresh = agent(false);
   }
 
   send(outgoing: Outgoing, receiver: Receiver): void {
-    const agent = this.#agentThatFirst((request) => {
-      let reply: IncomingMessage | undefined;
-      request.path = outgoing.target;
-      request.removeHeader('host');
-      for (let index = 0; index < outgoing.headers.length; index += 2) request.appendHeader(outgoing.headers[index]!, outgoing.headers[index + 1]!);
-      if (outgoing.body && valueIn(outgoing.headers, 'content-length') === undefined) request.setHeader('Transfer-Encoding', 'chunked');
-      request.on('response', (message) => relayReply((reply = message), receiver));
-      request.on('close', () => reply ?? receiver.fail(new Error('the app closed the connection without a reply')));
-      request.on('socket', () => receiver.connected({ abort: () => request.destroy(), resume: () => reply?.resume() }));
+    const { method, body, tunnel, freshConnection } = outgoing;
+    const pool = freshConnection || tunnel ? this.#fresh : this.#kept;
+    let request!: ClientRequest;
+    // The one moment at which http-proxy's request is in reach and nothing of it is sent yet.
+    const agent = Object.assign(Object.create(pool) as OpenAgent, {
+      addRequest: (made: ClientRequest, options: object) => {
+        request = Object.assign(made, { insecureHTTPParser: this.options.lenient, maxHeaderSize: LARGEST_REPLY_HEAD, maxHeadersCount: 0, agent: pool });
+        writeHead(request, outgoing);
+        pool.addRequest(request, options);
+      },
     });
-    const options = { agent, method: outgoing.method };
-    this.#proxy.web(blankRequest(outgoing.body), {} as ServerResponse, options, (error) => receiver.fail(error));
+    if (tunnel) this.#proxy.ws(blankRequest(undefined, { upgrade: 'websocket' }), tunnel, Buffer.alloc(0), { agent }, () => undefined);
+    else this.#proxy.web(blankRequest(body), {} as ServerResponse, { agent, method }, () => undefined);
+    this.#listen(request, tunnel, receiver);
   }
 
   close(): void {
-    this.#agent.destroy();
+    for (const socket of Object.values(this.#kept.freeSockets).flat()) socket?.destroy();
   }
 
-  /** The one moment at which http-proxy's request is in reach and nothing of it is sent yet. */
-  #agentThatFirst(prepare: (request: ClientRequest) => void): Agent {
-    const agent = Object.create(this.#agent) as Agent;
-    agent.addRequest = (request, options) => {
-      prepare(request);
-      this.#agent.addRequest(request, options);
+  #listen(request: ClientRequest, client: Socket | undefined, receiver: Receiver): void {
+    const [joinSockets] = request.listeners('upgrade') as ((reply: IncomingMessage, app: Socket, head: Buffer) => void)[];
+    let reply: IncomingMessage | undefined;
+    let failed = false;
+    const fail = (error: Error): void => {
+      if (!failed && !reply?.complete) receiver.fail(error);
+      failed = true;
     };
-    return agent;
+    request.removeAllListeners('upgrade').removeAllListeners('response').removeAllListeners('error')
+      .on('error', fail)
+      .on('socket', () => receiver.connected({ abort: () => request.destroy(), resume: () => reply?.resume() }))
+      .on('continue', () => receiver.proceed())
+      .on('response', (message) => relayReply((reply = message), receiver))
+      .on('upgrade', (message, app, head) => {
+        const headers = client && message.headers.upgrade?.toLowerCase() === 'websocket' && receiver.upgrade(wellFormed(message.rawHeaders));
+        if (!client || !headers) {
+          app.destroy();
+          return fail(new MalformedReply('a 101 to something that was not asked for'));
+        }
+        const grouped = Object.create(null) as Record<string, string[]>;
+        for (const [name, value] of pairsOf(headers)) (grouped[name] ??= []).push(Buffer.from(value, 'latin1').toString());
+        joinSockets!(Object.assign(message, { headers: grouped }), app, head);
+        app.on('close', () => client.destroySoon());
+        client.on('end', () => app.destroySoon()).on('close', () => app.destroy());
+      });
   }
 }

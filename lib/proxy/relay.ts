@@ -1,95 +1,193 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { PassThrough } from 'node:stream';
 import { hasBody } from '../http/body.js';
 import type { RequestDescription } from '../http/request.js';
 import type { Decision } from '../rules/decide.js';
 import type { Forward } from '../rules/verdict.js';
-import type { Forwarder, Receiver, Transfer } from './forwarder.js';
-import { valueIn } from './reply-headers.js';
+import { isClosedConnection, UpstreamTimeout } from './faults.js';
+import type { Forwarder, Outgoing, Receiver, Transfer } from './forwarder.js';
+import { pairsOf, valueIn, withoutHeaders } from './raw-headers.js';
 import type { ReplyHeaders } from './reply-headers.js';
 
 /** A permitted request, with both ends of its client's connection. */
 export interface Passage {
   readonly incoming: IncomingMessage;
   readonly response: ServerResponse;
+  readonly expectsContinue: boolean;
+  /** The client's socket, if it asks for a WebSocket. */
+  readonly tunnel: Socket | undefined;
   readonly request: RequestDescription;
   readonly decision: Decision;
   readonly verdict: Forward;
+  /** The app's reply has begun. `lasting` is for a WebSocket or an event stream. */
+  onReply(lasting: boolean): void;
   /** The app failed. If the response has not begun, it is the callee's to send. */
   onFault(error: Error): void;
 }
 
-const NOTHING = Buffer.alloc(0);
+export interface RelayTimeouts {
+  readonly firstByte: number;
+  readonly idle: number;
+}
 
-/** Carries one request to the app and its reply back, and ends each side when the other goes. */
+const NOTHING = Buffer.alloc(0);
+const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE', 'PROPFIND']);
+/** An HTTP/1.0 app never says 100 Continue. */
+const CONTINUE_UNASKED = 1000;
+
+/** Carries one request to the app and its reply back, keeps the time, and ends each side when the other goes. */
 export class Relay implements Receiver {
+  #outgoing!: Outgoing;
   #transfer?: Transfer;
-  #body?: PassThrough;
+  #timer?: NodeJS.Timeout;
+  #continueTimer?: NodeJS.Timeout;
+  #remaining = NaN;
+  #paused = false;
   #done = false;
 
-  constructor(private readonly passage: Passage, private readonly replyHeaders: ReplyHeaders) {}
+  constructor(
+    private readonly passage: Passage,
+    private readonly forwarder: Forwarder,
+    private readonly replyHeaders: ReplyHeaders,
+    private readonly timeouts: RelayTimeouts,
+  ) {}
 
-  start(forwarder: Forwarder, headers: string[]): void {
-    const { incoming, response, verdict } = this.passage;
-    response.on('close', () => this.#abandon());
-    // A forwarder destroys the body it was given on any fault, and that must not be the client's connection.
-    if (hasBody(incoming) && !verdict.headersOnly && verdict.loginFailure === undefined) this.#body = incoming.pipe(new PassThrough());
-    forwarder.send({ method: verdict.method, target: verdict.target, headers, body: this.#body }, this);
+  start(headers: string[]): void {
+    const { incoming, response, verdict, tunnel } = this.passage;
+    // A response that waits behind a pipelined one has no socket yet, and would not hear of its end.
+    if (response.socket) response.on('close', this.#abandon);
+    else incoming.socket.once('close', this.#abandon);
+    const body = hasBody(incoming) && !verdict.headersOnly && verdict.loginFailure === undefined ? this.#upload() : undefined;
+    const expectsContinue = body !== undefined && this.passage.expectsContinue;
+    this.#outgoing = { method: verdict.method, target: verdict.target, headers, body, expectsContinue, tunnel };
+    this.forwarder.send(this.#outgoing, this);
   }
 
   connected(transfer: Transfer): void {
     this.#transfer = transfer;
-    if (this.#done) transfer.abort();
+    if (this.#done) return transfer.abort();
+    this.#arm(this.timeouts.firstByte);
+    if (this.#outgoing.expectsContinue) this.#continueTimer = setTimeout(() => this.proceed(), CONTINUE_UNASKED);
+  }
+
+  proceed(): void {
+    if (!this.#continueTimer || this.#done || this.passage.response.headersSent) return;
+    clearTimeout(this.#continueTimer);
+    this.#continueTimer = undefined;
+    this.passage.response.writeContinue();
   }
 
   head(status: number, statusText: string, rawHeaders: readonly string[]): void {
     if (this.#done) return;
-    const { response, decision, verdict } = this.passage;
-    const headers = this.replyHeaders.forClient(rawHeaders, decision.replyHeaders, verdict.headersOnly);
+    const { response, request, decision, verdict } = this.passage;
+    const headers = this.replyHeaders.forClient(rawHeaders, request, decision.replyHeaders);
     try {
-      response.writeHead(status, statusText, headers);
+      response.writeHead(status, statusText, verdict.headersOnly ? withoutHeaders(headers, ['content-length']) : headers);
     } catch (error) {
       return this.fail(error as Error);
     }
-    if (verdict.headersOnly) {
-      response.end();
-      this.#abandon();
-    } else if (valueIn(headers, 'content-length') === undefined) {
-      // The first event of a stream may be long in coming.
-      response.write(NOTHING);
+    this.#remaining = Number(valueIn(headers, 'content-length'));
+    const lasting = Number.isNaN(this.#remaining) && /^text\/event-stream/i.test(valueIn(headers, 'content-type') ?? '');
+    this.passage.onReply(lasting);
+    if (verdict.headersOnly || status === 204 || status === 304) {
+      // These have no body whatever their Content-Length says, which undici would take for a broken one.
+      this.end([]);
+      if (verdict.headersOnly) this.#transfer?.abort();
+      return;
     }
+    // An event stream may be silent for as long as it likes, and its first event may be long in coming.
+    this.#arm(lasting ? 0 : this.timeouts.idle);
+    if (Number.isNaN(this.#remaining)) response.write(NOTHING);
+  }
+
+  upgrade(rawHeaders: readonly string[]): string[] | undefined {
+    if (!this.#finish()) return undefined;
+    const { response, request, decision } = this.passage;
+    response.statusCode = 101;
+    this.passage.onReply(true);
+    return ['Upgrade', 'websocket', 'Connection', 'Upgrade', ...this.replyHeaders.forClient(rawHeaders, request, decision.replyHeaders)];
   }
 
   data(chunk: Buffer): boolean {
+    if (this.#done) return true;
     const { response } = this.passage;
-    if (this.#done || response.write(chunk)) return true;
-    response.once('drain', () => this.#transfer?.resume());
+    if ((this.#remaining -= chunk.length) === 0) {
+      this.#finish();
+      response.end(chunk);
+      return true;
+    }
+    this.#timer?.refresh();
+    if (response.write(chunk)) return true;
+    if (!this.#paused) response.once('drain', () => this.#resume());
+    this.#paused = true;
     return false;
   }
 
-  end(): void {
-    if (this.#finish()) this.passage.response.end();
+  end(rawTrailers: readonly string[]): void {
+    if (!this.#finish()) return;
+    if (rawTrailers.length > 0) this.passage.response.addTrailers(pairsOf(rawTrailers));
+    this.passage.response.end();
   }
 
   fail(error: Error): void {
-    if (!this.#abandon()) return;
+    if (this.#done) return;
     const { response } = this.passage;
-    // Only a broken connection tells the client that the body it has is not whole.
-    if (response.headersSent) response.destroy();
+    const { method, body, freshConnection, tunnel } = this.#outgoing;
+    // Safe only where the app may see the request twice, and there is no body to send again (RFC 9110, 9.2.2).
+    if (!response.headersSent && !body && !freshConnection && !tunnel && IDEMPOTENT.has(method) && isClosedConnection(error)) {
+      this.#outgoing = { ...this.#outgoing, freshConnection: true };
+      return this.forwarder.send(this.#outgoing, this);
+    }
+    this.#abandon();
     this.passage.onFault(error);
   }
 
-  #abandon(): boolean {
-    if (!this.#finish()) return false;
-    this.#transfer?.abort();
-    return true;
+  /** A forwarder destroys the body it was given on any fault, and that must not be the client's connection. */
+  #upload(): PassThrough {
+    const body = this.passage.incoming.pipe(new PassThrough()).on('error', () => undefined);
+    this.passage.incoming.on('data', () => this.#timer?.refresh());
+    return body;
   }
+
+  #resume(): void {
+    this.#paused = false;
+    this.#timer?.refresh();
+    if (!this.#done) this.#transfer?.resume();
+  }
+
+  #arm(milliseconds: number): void {
+    // A running timer has the firstByte limit; where idle is the same, as by default, it serves again.
+    if (this.#timer && milliseconds === this.timeouts.firstByte) return void this.#timer.refresh();
+    clearTimeout(this.#timer);
+    this.#timer = milliseconds > 0 ? setTimeout(Relay.#timedOut, milliseconds, this) : undefined;
+  }
+
+  static #timedOut(this: void, relay: Relay): void {
+    const { incoming, response } = relay.passage;
+    // A client that is slow to send has a time-out of its own.
+    if (relay.#outgoing.body && !incoming.complete && !incoming.isPaused()) return void relay.#timer?.refresh();
+    if (!response.headersSent) return relay.fail(new UpstreamTimeout('no reply from the app', 'firstByte'));
+    relay.fail(new UpstreamTimeout(relay.#paused ? 'the client read nothing' : 'no more of the reply came', 'idle'));
+  }
+
+  readonly #abandon = (): void => {
+    if (this.#finish()) this.#transfer?.abort();
+  };
 
   /** False if it was over already. */
   #finish(): boolean {
     if (this.#done) return false;
     this.#done = true;
-    if (this.#body) this.passage.incoming.unpipe(this.#body).resume();
+    clearTimeout(this.#timer);
+    clearTimeout(this.#continueTimer);
+    this.#timer = undefined;
+    const { incoming } = this.passage;
+    if (this.#outgoing.body) {
+      incoming.unpipe().resume();
+      // The app answered, or failed, before it had the whole body, so its connection is of no further use.
+      if (!this.#outgoing.body.readableEnded) setImmediate(() => this.#transfer?.abort());
+    }
     return true;
   }
 }

@@ -1,40 +1,67 @@
 import { nameSetBy } from '../http/cookies.js';
+import type { Origin } from '../http/request.js';
 import { HOP_BY_HOP, namedInConnection } from './header-names.js';
+import { publicCookie, publicLocation } from './public-address.js';
+import { byName, valueIn, withoutHeaders } from './raw-headers.js';
 
-/** Decides which of the app's headers reach the client. */
+const ATTENDED = [
+  'connection', 'transfer-encoding', 'set-cookie', 'location', 'content-location', 'refresh', 'content-disposition', 'strict-transport-security',
+] as const;
+
+const treatmentOf = byName((name) => {
+  const lower = name.toLowerCase();
+  return ATTENDED.find((attended) => attended === lower) ?? (HOP_BY_HOP.has(lower) ? 'drop' : 'pass');
+});
+
+/** Decides which of the app's headers reach the client, and in what form. */
 export class ReplyHeaders {
-  constructor(private readonly ownCookies: ReadonlySet<string>) {}
+  constructor(private readonly upstream: URL, private readonly ownCookies: ReadonlySet<string>) {}
 
-  /** `raw`, `added` and the result are names and values in turn. */
-  forClient(raw: readonly string[], added: readonly string[], headersOnly: boolean): string[] {
+  forClient(raw: readonly string[], origin: Origin, added: readonly string[]): string[] {
     let headers: string[] = [];
-    let hopByHop: string[] | undefined;
+    const unwanted: string[] = [];
+    let lengthGoesLast = false;
     for (let index = 0; index < raw.length; index += 2) {
       const name = raw[index]!;
       const value = raw[index + 1]!;
-      const lower = name.toLowerCase();
-      if (lower === 'connection') hopByHop = namedInConnection(value)?.concat(hopByHop ?? []) ?? hopByHop;
-      if (HOP_BY_HOP.has(lower) || (lower === 'set-cookie' && this.ownCookies.has(nameSetBy(value)))) continue;
-      if (lower === 'content-length' && headersOnly) continue;
-      if (lower === 'strict-transport-security' && added.includes('Strict-Transport-Security')) continue;
-      headers.push(name, value);
+      switch (treatmentOf(name)) {
+        case 'pass':
+          headers.push(name, value);
+          break;
+        case 'connection':
+          unwanted.push(...(namedInConnection(value) ?? []));
+          break;
+        case 'transfer-encoding':
+          // The chunks were the framing; a length beside them would let the client frame differently (RFC 9112, 6.3).
+          unwanted.push('content-length');
+          break;
+        case 'set-cookie':
+          if (!this.ownCookies.has(nameSetBy(value))) headers.push(name, publicCookie(value, this.upstream, origin));
+          break;
+        case 'location':
+        case 'content-location':
+          headers.push(name, publicLocation(value, this.upstream, origin));
+          break;
+        case 'refresh':
+          headers.push(name, value.replace(/(?<=url=['"]?)[^'"]+/i, (url) => publicLocation(url, this.upstream, origin)));
+          break;
+        case 'content-disposition':
+          lengthGoesLast = /[\x80-\xff]/.test(value);
+          headers.push(name, value);
+          break;
+        case 'strict-transport-security':
+          if (!added.includes('Strict-Transport-Security')) headers.push(name, value);
+          break;
+        case 'drop':
+      }
     }
-    if (hopByHop) headers = withoutHeaders(headers, hopByHop);
+    if (unwanted.length > 0) headers = withoutHeaders(headers, unwanted);
+    // Node re-encodes a Content-Disposition that follows a Content-Length, which would garble a file's name.
+    const length = lengthGoesLast ? valueIn(headers, 'content-length') : undefined;
+    if (length !== undefined) headers = [...withoutHeaders(headers, ['content-length']), 'Content-Length', length];
     if (added.length > 0) headers.push(...added);
     // A shared cache must never hand our cookie to someone else.
     if (added.includes('Set-Cookie')) headers.push('Cache-Control', 'private');
     return headers;
   }
-}
-
-export function withoutHeaders(headers: readonly string[], lowerCaseNames: readonly string[]): string[] {
-  return headers.filter((_, index) => !lowerCaseNames.includes(headers[index - (index % 2)]!.toLowerCase()));
-}
-
-export function valueIn(headers: readonly string[], lowerCaseName: string): string | undefined {
-  for (let index = 0; index < headers.length; index += 2) {
-    const name = headers[index]!;
-    if (name.length === lowerCaseName.length && name.toLowerCase() === lowerCaseName) return headers[index + 1];
-  }
-  return undefined;
 }

@@ -3,6 +3,7 @@ import type { RequestDescription } from '../http/request.js';
 import type { Identity } from '../realms/identity.js';
 import type { Forward } from '../rules/verdict.js';
 import { foldHeaderName, HOP_BY_HOP, isProxysWord, namedInConnection } from './header-names.js';
+import { byName } from './raw-headers.js';
 
 export interface IdentityHeaderNames {
   readonly userHeader: string;
@@ -10,8 +11,6 @@ export interface IdentityHeaderNames {
 }
 
 type Treatment = 'pass' | 'drop' | 'cookie' | 'authorization' | 'aboutBody';
-
-const MOST_REMEMBERED_NAMES = 1000;
 
 /** Percent-encodes `%`, `,` and all outside printable ASCII, and spaces at either end, which a parser would trim. */
 export function encodeForHeader(text: string): string {
@@ -21,7 +20,7 @@ export function encodeForHeader(text: string): string {
 /** Decides which of a client's headers reach the app, and adds the gateway's own. */
 export class RequestHeaders {
   readonly #reserved: ReadonlySet<string>;
-  readonly #treatments = new Map<string, Treatment>();
+  readonly #treatmentOf = byName((name) => this.#classify(name));
   readonly #ofIdentity = new WeakMap<Identity, readonly string[]>();
 
   constructor(private readonly names: IdentityHeaderNames, private readonly ownCookies: ReadonlySet<string>) {
@@ -29,10 +28,10 @@ export class RequestHeaders {
   }
 
   /** `raw` and the result are names and values in turn, with the client's case and order. */
-  forApp(raw: readonly string[], request: RequestDescription, verdict: Forward, identity: Identity | undefined): string[] {
+  forApp(raw: readonly string[], host: string, request: RequestDescription, verdict: Forward, identity: Identity | undefined): string[] {
     const hopByHop = namedInConnection(request.headers.connection);
     const withoutBody = verdict.headersOnly || verdict.loginFailure !== undefined;
-    const headers = ['Host', request.host];
+    const headers = ['Host', host];
     for (let index = 0; index < raw.length; index += 2) {
       const name = raw[index]!;
       let value = raw[index + 1]!;
@@ -56,16 +55,6 @@ export class RequestHeaders {
       this.#ofIdentity.set(identity, headers);
     }
     return headers;
-  }
-
-  #treatmentOf(name: string): Treatment {
-    let treatment = this.#treatments.get(name);
-    if (treatment === undefined) {
-      treatment = this.#classify(name);
-      if (this.#treatments.size >= MOST_REMEMBERED_NAMES) this.#treatments.clear();
-      this.#treatments.set(name, treatment);
-    }
-    return treatment;
   }
 
   #classify(name: string): Treatment {

@@ -1,28 +1,76 @@
-import { HttpProxyForwarder } from './http-proxy-forwarder.js';
-import type { Forwarder } from './forwarder.js';
+import type { FileContent } from '../ini/properties.js';
+import { connector } from './connect.js';
+import type { Connect } from './connect.js';
+import type { Forwarder, Outgoing, Receiver } from './forwarder.js';
 import { Relay } from './relay.js';
-import type { Passage } from './relay.js';
+import type { Passage, RelayTimeouts } from './relay.js';
 import { ReplyHeaders } from './reply-headers.js';
 import type { RequestHeaders } from './request-headers.js';
 import type { UpstreamAddress } from './upstream-address.js';
 
-/** The app, as the request pipeline sees it. */
-export class Upstream {
-  readonly #forwarder: Forwarder;
-  readonly #replyHeaders: ReplyHeaders;
+export interface UpstreamSettings {
+  readonly upstreamCa: FileContent | undefined;
+  readonly upstreamParsing: 'strict' | 'lenient';
+  readonly preserveHost: boolean;
+  readonly timeouts: RelayTimeouts & { readonly connect: number; readonly keepAlive: number };
+}
 
-  constructor(address: UpstreamAddress, private readonly requestHeaders: RequestHeaders, ownCookies: ReadonlySet<string>) {
-    this.#forwarder = new HttpProxyForwarder(address);
-    this.#replyHeaders = new ReplyHeaders(ownCookies);
+/** Imports a forwarder's library when it is first needed. */
+class LazyForwarder implements Forwarder {
+  #loading?: Promise<Forwarder>;
+  #loaded?: Forwarder;
+
+  constructor(private readonly make: () => Promise<Forwarder>) {}
+
+  load(): Promise<Forwarder> {
+    return (this.#loading ??= this.make().then((forwarder) => (this.#loaded = forwarder)));
   }
 
-  forward(passage: Passage): void {
-    const { incoming, request, verdict, decision } = passage;
-    const headers = this.requestHeaders.forApp(incoming.rawHeaders, request, verdict, decision.subject?.identity);
-    new Relay(passage, this.#replyHeaders).start(this.#forwarder, headers);
+  send(outgoing: Outgoing, receiver: Receiver): void {
+    if (this.#loaded) this.#loaded.send(outgoing, receiver);
+    else this.load().then((forwarder) => forwarder.send(outgoing, receiver)).catch((error: Error) => receiver.fail(error));
   }
 
   close(): void {
-    this.#forwarder.close();
+    this.#loading?.then((forwarder) => forwarder.close(), () => undefined);
+  }
+}
+
+/** The app, as the request pipeline sees it. */
+export class Upstream {
+  readonly connect: Connect;
+  readonly #ordinary: LazyForwarder;
+  readonly #versatile: LazyForwarder;
+  readonly #replyHeaders: ReplyHeaders;
+
+  constructor(
+    private readonly address: UpstreamAddress,
+    private readonly settings: UpstreamSettings,
+    private readonly requestHeaders: RequestHeaders,
+    ownCookies: ReadonlySet<string>,
+  ) {
+    const { upstreamCa, upstreamParsing, timeouts } = settings;
+    this.connect = connector(address, upstreamCa?.content, timeouts.connect);
+    const options = { connect: this.connect, keepAlive: timeouts.keepAlive, lenient: upstreamParsing === 'lenient' };
+    this.#versatile = new LazyForwarder(async () => new (await import('./http-proxy-forwarder.js')).HttpProxyForwarder(options));
+    this.#ordinary = options.lenient ? this.#versatile : new LazyForwarder(async () => new (await import('./undici-forwarder.js')).UndiciForwarder(options));
+    this.#replyHeaders = new ReplyHeaders(address.url, ownCookies);
+  }
+
+  /** Spares the first request the import. */
+  async prepare(): Promise<void> {
+    await this.#ordinary.load();
+  }
+
+  forward(passage: Passage): void {
+    const { incoming, request, verdict, decision, tunnel, expectsContinue } = passage;
+    const host = this.settings.preserveHost ? request.host : this.address.url.host;
+    const headers = this.requestHeaders.forApp(incoming.rawHeaders, host, request, verdict, decision.subject?.identity);
+    const forwarder = tunnel || expectsContinue ? this.#versatile : this.#ordinary;
+    new Relay(passage, forwarder, this.#replyHeaders, this.settings.timeouts).start(headers);
+  }
+
+  close(): void {
+    for (const forwarder of new Set([this.#ordinary, this.#versatile])) forwarder.close();
   }
 }

@@ -1,3 +1,4 @@
+import { hasForeignOrigin, isWebSocket } from '../http/navigation.js';
 import { canonicalPath } from '../http/path.js';
 import type { PathChecks } from '../http/path.js';
 import { RequestError } from '../http/request.js';
@@ -25,6 +26,8 @@ export type Route = (visit: Visit) => Awaitable<Reply | ShowAppLogin>;
 export interface AccessRules {
   readonly pathChecks: PathChecks;
   readonly contextPath: string;
+  /** Other sites whose pages may log in and open WebSockets here. */
+  readonly trustedOrigins: readonly string[];
   readonly table: RuleTable<Rule>;
   /** For a path that no rule matches. */
   readonly fallback: Rule;
@@ -72,6 +75,10 @@ async function judge(rules: AccessRules, visit: Visit): Promise<Verdict> {
   const { request, services } = visit;
   const { path, alternatives, forwarded } = canonicalPath(request.target, rules.pathChecks);
   visit.target = forwarded;
+  // Any site's page may open a WebSocket, and the browser adds our cookies to it.
+  if (isWebSocket(request) && visit.knownSubject && visit.knownSubject.by !== 'header' && hasForeignOrigin(request, rules.trustedOrigins)) {
+    return refusal(request, { status: 403, code: 'crossSite' });
+  }
 
   let outcome = await judgeReading(rules, visit, path);
   for (const reading of alternatives) outcome ??= await judgeReading(rules, visit, reading);
@@ -107,11 +114,16 @@ export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: 
 
 const asError = (thrown: unknown): Error => (thrown instanceof Error ? thrown : new Error('something other than an Error was thrown'));
 
+export interface Premise {
+  /** Takes the place of whoever the request's cookies stand for. */
+  readonly subject: Subject | undefined;
+}
+
 /** The one decision: may this request reach the app, and as whom? It never rejects; any error is a refusal. */
-export async function decide(rules: AccessRules, services: Services, request: RequestDescription): Promise<Decision> {
+export async function decide(rules: AccessRules, services: Services, request: RequestDescription, premise?: Premise): Promise<Decision> {
   const visit = new Visit(request, services);
   try {
-    const pending = services.sessions.recognise(visit, true);
+    const pending = premise ? premise.subject : services.sessions.recognise(visit, true);
     visit.knownSubject = pending instanceof Promise ? await pending : pending;
   } catch (error) {
     visit.fault = asError(error);

@@ -13,6 +13,9 @@ export interface Site {
   readonly contextPath: string;
   /** For a filter with none of its own. */
   readonly loginUrl: string;
+  readonly trustedOrigins: readonly string[];
+  /** The port of the gateway's own TLS listener. */
+  readonly tlsPort: number | undefined;
   readonly caseInsensitive: boolean;
   readonly caseSensitivePermissions: boolean;
 }

@@ -1,5 +1,4 @@
-import { segmentTest } from './segment.js';
-import type { SegmentTest } from './segment.js';
+import { GlobIndex } from './glob-index.js';
 
 export interface Routable {
   /** An Ant pattern. */
@@ -11,7 +10,7 @@ export interface Routable {
 /** The patterns that share the segments leading here. */
 class Node {
   literals?: Map<string, Node>;
-  globs?: Map<string, { test: SegmentTest; next: Node }>;
+  globs?: GlobIndex<Node>;
   /** Where `**` leads. */
   anyDepth?: Node;
   /** The rules that end here, by position. */
@@ -30,9 +29,7 @@ class Node {
       if (!this.literals.has(segment)) this.literals.set(segment, new Node());
       return this.literals.get(segment)!;
     }
-    this.globs ??= new Map();
-    if (!this.globs.has(segment)) this.globs.set(segment, { test: segmentTest(segment), next: new Node() });
-    return this.globs.get(segment)!.next;
+    return (this.globs ??= new GlobIndex()).obtain(segment, () => new Node());
   }
 }
 
@@ -93,7 +90,7 @@ export class RuleTable<Rule extends Routable> {
       for (const node of reached) {
         if (node.repeats) this.#reach(node, next);
         this.#reach(node.literals?.get(segment), next);
-        if (node.globs) for (const glob of node.globs.values()) if (glob.test(segment)) this.#reach(glob.next, next);
+        node.globs?.forEachMatch(segment, (found) => this.#reach(found, next));
       }
       reached = next;
     }

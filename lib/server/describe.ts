@@ -25,6 +25,11 @@ function refuseRepeats(raw: readonly string[]): void {
 export function describeRequest(incoming: IncomingMessage, trusted: AddressSet, readBody: RequestDescription['readBody']): RequestDescription {
   const { headers, socket } = incoming;
   refuseRepeats(incoming.rawHeaders);
+  const coding = headers['transfer-encoding'];
+  // The body is framed anew for the app, so any other coding would reach it unannounced.
+  if (coding !== undefined && (coding.toLowerCase() !== 'chunked' || incoming.httpVersion === '1.0')) {
+    throw new RequestError('The only Transfer-Encoding is chunked, in HTTP/1.1.');
+  }
   let target = incoming.url!;
   // HTTP/1.0 allows a request without Host.
   let named = headers.host ?? authorityOf({ address: plainAddress(socket.localAddress ?? ''), port: socket.localPort ?? 0 });

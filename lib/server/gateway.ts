@@ -1,21 +1,18 @@
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import type { Writable } from 'node:stream';
-import { authorityOf } from '../http/listen-address.js';
 import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
 import { Log } from '../log/log.js';
 import { loadPolicy } from '../policy/policy.js';
-import { createServices } from '../policy/services.js';
-import { ownCookieNames } from '../policy/session-settings.js';
 import type { ConfigSource } from '../policy/source.js';
-import { RequestHeaders } from '../proxy/request-headers.js';
-import { Upstream } from '../proxy/upstream.js';
 import { MemoryRevocations } from '../sessions/memory-revocations.js';
 import { MemorySessions } from '../sessions/memory-sessions.js';
-import { handleRequest } from './pipeline.js';
+import { Listener } from './listener.js';
+import type { Arrival } from './listener.js';
+import { bringToLife } from './live.js';
+import type { Live } from './live.js';
+import { OpenStreams } from './open-streams.js';
+import { Transaction } from './transaction.js';
 
 export interface GatewayOptions extends ConfigSource {
   /** Where log lines go; stdout unless given. */
@@ -25,8 +22,11 @@ export interface GatewayOptions extends ConfigSource {
 export interface Gateway {
   /** Where it listens, such as `http://127.0.0.1:8000`. */
   readonly url: string;
+  /** The same for `gateway.tls.listen`. */
+  readonly tlsUrl: string | undefined;
   /** The warnings and notes about its configuration. */
   readonly diagnostics: readonly Diagnostic[];
+  /** Stops accepting, and lets the requests in flight finish within `gateway.timeouts.shutdown`. */
   close(): Promise<void>;
 }
 
@@ -41,21 +41,29 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   }
   const log = new Log(options.log ?? process.stdout);
   const stores = { sessions: new MemorySessions(gateway.maxSessions), revocations: new MemoryRevocations() };
-  const services = createServices(policy, stores, randomBytes(32), ({ type, ...fields }) => log.write('info', type, fields));
-  const ownCookies = ownCookieNames(policy.sessions);
-  const upstream = new Upstream(gateway.upstream, new RequestHeaders(gateway, ownCookies), ownCookies);
+  const live: Live = bringToLife(policy, stores, randomBytes(32), ({ type, ...fields }) => {
+    log.write('info', type, fields);
+    if (type === 'logout') streams.recheck();
+  });
+  const streams = new OpenStreams(() => live);
+  const surroundings = { log, streams };
+  const handle = (arrival: Arrival): void => void new Transaction(arrival, live, surroundings).run();
 
-  const server = createServer((incoming, response) => void handleRequest({ policy, services, upstream }, log, incoming, response));
-  await once(server.listen(gateway.listen), 'listening');
-  const url = `http://${authorityOf(server.address() as AddressInfo)}`;
-  log.write('info', 'listening', { url });
-  return {
-    url,
-    diagnostics: policy.diagnostics,
-    async close() {
-      server.close().closeAllConnections();
-      await once(server, 'close');
-      upstream.close();
-    },
+  const plain = new Listener(gateway.timeouts.clientHeaders, undefined, handle);
+  const secure = gateway.tls && new Listener(gateway.timeouts.clientHeaders, gateway.tls, handle);
+  const close = async (): Promise<void> => {
+    streams.close();
+    await Promise.all([plain, secure].map(async (listener) => listener?.close(gateway.timeouts.shutdown)));
+    live.upstream.close();
   };
+  try {
+    await secure?.listen(gateway.tls!.listen);
+    await plain.listen(gateway.listen);
+    log.write('info', 'listening', { url: plain.url, tlsUrl: secure?.url });
+    await live.upstream.prepare();
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { url: plain.url, tlsUrl: secure?.url, diagnostics: policy.diagnostics, close };
 }

@@ -17,6 +17,9 @@ function render({ content }: Reply, pages: Pages, language: string | undefined):
 export function sendReply(response: ServerResponse, reply: Reply, pages: Pages, added: readonly string[] = []): void {
   const page = render(reply, pages, response.req.headers['accept-language']);
   const body = Buffer.from(page.body);
+  response.sendDate = true;
+  // A client that is still sending a body nobody wants is not worth keeping.
+  if (reply.status === 408 || reply.status === 413) response.shouldKeepAlive = false;
   response.writeHead(reply.status, STATUS_CODES[reply.status], [...page.headers, ...reply.headers, ...added, 'Content-Length', String(body.length)]);
   response.end(body);
 }

@@ -1,4 +1,4 @@
-import { isCookieName } from '../http/cookies.js';
+import { isCookieName, isDomain } from '../http/cookies.js';
 import type { CookieSettings } from '../http/cookies.js';
 import { choice, flag, ignored, optionalInteger, optionalText } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
@@ -22,7 +22,7 @@ export const cookieClass = defineClass({
   },
   create({ name, domain, path, maxAge, httpOnly, secure, sameSite }) {
     if (name !== undefined && !isCookieName(name)) throw new SettingError('this is not a cookie name', 'use letters, digits, _ and -', 'name');
-    if (domain !== undefined && !/^\.?[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?(?:\.[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?)*$/i.test(domain)) {
+    if (domain !== undefined && !isDomain(domain.replace(/^\./, ''))) {
       throw new SettingError('this is not a domain', 'write a name such as example.org', 'domain');
     }
     if (path !== undefined && !/^\/[!-:=-~]*$/.test(path)) throw new SettingError('this is not a cookie path', 'write a path such as /app', 'path');

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { parse } from 'cookie';
-import { expireCookie, setCookie } from '../http/cookies.js';
+import { cookieDomainOf, expireCookie, setCookie } from '../http/cookies.js';
 import type { CookieSettings } from '../http/cookies.js';
 import type { RequestDescription } from '../http/request.js';
 import type { Awaitable } from '../http/timeout.js';
@@ -63,6 +63,14 @@ export class SessionManager {
     const found = id?.length === ID_LENGTH ? this.#bySession(id, touch) : undefined;
     if (found instanceof Promise) return found.then((subject) => subject ?? this.#byRememberCookie(exchange));
     return found ?? this.#byRememberCookie(exchange);
+  }
+
+  /** The subject as it stands at present, without counting as activity; undefined if its login has ended. */
+  async refresh(subject: Subject): Promise<Subject | undefined> {
+    if (subject.by === 'session') return this.#bySession(subject.id, false);
+    if (subject.by === 'rememberMe') return this.#byToken(subject.token);
+    const identity = await this.identities.confirm(subject.identity);
+    return identity && { identity, by: 'header' };
   }
 
   async start(exchange: Exchange, identity: Identity, { remember = false, byBasic = false }): Promise<Subject> {
@@ -139,6 +147,9 @@ export class SessionManager {
   }
 
   #expireAppCookies(exchange: Exchange): void {
-    for (const cookie of this.settings.appCookies) sendCookie(exchange, cookie, '');
+    // To a browser, a cookie with a Domain is another cookie than one without.
+    for (const domain of new Set([undefined, cookieDomainOf(exchange.request.host)])) {
+      for (const cookie of this.settings.appCookies) sendCookie(exchange, { ...cookie, domain }, '');
+    }
   }
 }

@@ -1,0 +1,61 @@
+import { X509Certificate } from 'node:crypto';
+import { createSecureContext } from 'node:tls';
+import { parseListenAddress } from '../http/listen-address.js';
+import type { ListenAddress } from '../http/listen-address.js';
+import { child, duration, file, group, optional, readNamedFile } from '../ini/properties.js';
+import type { FileContent } from '../ini/properties.js';
+import { defineClass, kind, SettingError } from '../ini/schema.js';
+import type { ValueProperty } from '../ini/schema.js';
+
+const NOT_ZERO = { shortest: 1 };
+
+export const timeouts = group('Limits on waiting. None limits the total time of a transfer that moves.', {
+  connect: duration('For a connection to the app, TLS included.', '10s', NOT_ZERO),
+  firstByte: duration("For the start of the app's reply, once it has the request; 0 for no limit.", '5m'),
+  idle: duration('For a reply to move on, event streams and WebSockets apart; 0 for no limit.', '5m'),
+  keepAlive: duration("How long an idle connection to the app is kept. Keep it below the app's own limit; 0 for none.", '750ms'),
+  clientHeaders: duration("For a client's request line and headers.", '30s', NOT_ZERO),
+  clientBody: duration("For the next piece of a client's body, and for the whole of a login form.", '60s', NOT_ZERO),
+  shutdown: duration('For the requests in flight to finish after SIGTERM.', '8s'),
+});
+
+export function certificates(help: string): ValueProperty<FileContent | undefined> {
+  return optional('file', help, (value) => {
+    const found = readNamedFile(value.path());
+    try {
+      if (found.content.includes('-----BEGIN') && new X509Certificate(found.content)) return found;
+    } catch {
+      // Reported below.
+    }
+    throw new SettingError(`${found.path} holds no PEM certificate`, 'name a file with a -----BEGIN CERTIFICATE----- block');
+  });
+}
+
+export interface TlsSettings {
+  readonly listen: ListenAddress;
+  readonly cert: Buffer;
+  readonly key: Buffer;
+}
+
+export const tlsListener = child(defineClass({
+  names: [],
+  kind: kind<TlsSettings | undefined>('group'),
+  help: 'An HTTPS listener beside the plain one.',
+  properties: {
+    listen: optional('HOST:PORT', 'Where to take HTTPS requests.', (value) => parseListenAddress(value.text())),
+    cert: certificates('The certificate and its chain, in PEM.'),
+    key: { ...file('Its private key, in PEM, without a passphrase.'), secret: true },
+  },
+  create({ listen, cert, key }) {
+    if (!listen && !cert && !key) return undefined;
+    if (!listen || !cert || !key) throw new SettingError('the TLS listener is only partly set', 'set gateway.tls.listen, gateway.tls.cert and gateway.tls.key');
+    const keyPair = { cert: cert.content, key: key.content };
+    try {
+      createSecureContext(keyPair);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      throw new SettingError(`the key is not that of the certificate, or cannot be read (${code})`, 'name its PEM key, without a passphrase', 'key');
+    }
+    return { listen, ...keyPair };
+  },
+}), 'An HTTPS listener beside the plain one.');

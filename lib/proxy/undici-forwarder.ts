@@ -1,0 +1,68 @@
+import { Pool } from 'undici';
+import type { Dispatcher } from 'undici';
+import { LARGEST_REPLY_HEAD } from './forwarder.js';
+import type { Forwarder, ForwarderOptions, Outgoing, Receiver, Transfer } from './forwarder.js';
+
+const asText = (fields: readonly (Buffer | string)[]): string[] => fields.map((field) => field.toString('latin1'));
+
+/** These callbacks give the headers raw; undici's newer ones would first parse them into an object. */
+class Handler implements Dispatcher.DispatchHandler, Transfer {
+  abort!: () => void;
+  resume!: () => void;
+
+  constructor(private readonly receiver: Receiver) {}
+
+  onConnect(abort: () => void): void {
+    this.abort = abort;
+    this.receiver.connected(this);
+  }
+
+  onHeaders(status: number, headers: Buffer[], resume: () => void, statusText: string): boolean {
+    this.resume = resume;
+    // undici has read the status text as UTF-8; Node will write it as Latin-1.
+    const statusBytes = statusText === 'OK' ? statusText : Buffer.from(statusText).toString('latin1');
+    if (status >= 200) this.receiver.head(status, statusBytes, asText(headers));
+    return true;
+  }
+
+  onData(chunk: Buffer): boolean {
+    return this.receiver.data(chunk);
+  }
+
+  onComplete(trailers: string[] | null): void {
+    this.receiver.end(asText(trailers ?? []));
+  }
+
+  onError(error: Error): void {
+    this.receiver.fail(error);
+  }
+}
+
+/** The fast and strict forwarder. It can neither tunnel nor wait for 100 Continue. */
+export class UndiciForwarder implements Forwarder {
+  readonly #kept: Pool;
+  readonly #fresh: Pool;
+
+  constructor({ connect, keepAlive }: ForwarderOptions) {
+    const pool = (keep: boolean): Pool => new Pool('http://app', {
+      connect: (_, done) => connect(done),
+      pipelining: keep ? 1 : 0,
+      keepAliveTimeout: keepAlive || 1,
+      keepAliveMaxTimeout: keepAlive || 1,
+      maxHeaderSize: LARGEST_REPLY_HEAD,
+      // The relay keeps the time for both forwarders.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
+    this.#kept = pool(keepAlive > 0);
+    this.#fresh = pool(false);
+  }
+
+  send({ method, target, headers, body, freshConnection }: Outgoing, receiver: Receiver): void {
+    (freshConnection ? this.#fresh : this.#kept).dispatch({ method, path: target, headers, body }, new Handler(receiver));
+  }
+
+  close(): void {
+    for (const pool of [this.#kept, this.#fresh]) pool.close(() => undefined);
+  }
+}

@@ -1,0 +1,110 @@
+import { once } from 'node:events';
+import http, { IncomingMessage, ServerResponse } from 'node:http';
+import https from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
+import { hasBody } from '../http/body.js';
+import { authorityOf } from '../http/listen-address.js';
+import type { ListenAddress } from '../http/listen-address.js';
+
+/** A request as it came in, whichever of Node's events brought it. */
+export interface Arrival {
+  readonly incoming: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly expectsContinue: boolean;
+  readonly tunnel: Socket | undefined;
+}
+
+export interface KeyPair {
+  readonly cert: Buffer;
+  readonly key: Buffer;
+}
+
+/** Node hands over the bare socket for any Upgrade header. With this class it does so only for a WebSocket, so h2c is plain HTTP. */
+class Incoming extends IncomingMessage {
+  declare private asked: boolean;
+
+  get upgrade(): boolean {
+    if (!this.asked) return false;
+    return this.method === 'CONNECT' || (this.method === 'GET' && this.headers.upgrade?.toLowerCase() === 'websocket' && !hasBody(this));
+  }
+
+  set upgrade(asked: boolean) {
+    this.asked = asked;
+  }
+}
+
+/** A response on a socket that Node has let go of, for any answer but 101. */
+function responseOn(incoming: IncomingMessage, socket: Socket): ServerResponse | undefined {
+  const response = new ServerResponse(incoming);
+  response.shouldKeepAlive = false;
+  socket.on('error', () => undefined);
+  try {
+    response.assignSocket(socket);
+  } catch {
+    // The upgrade was pipelined behind a request that is still being answered.
+    return void socket.destroy();
+  }
+  socket.on('drain', () => response.emit('drain')).on('end', () => response.statusCode === 101 || socket.destroy());
+  return response.on('finish', () => socket.destroySoon());
+}
+
+const LARGEST_REQUEST_HEAD = 32 * 1024;
+/** Longer than a front proxy's usual minute, so that it is the one to close. */
+const CLIENT_KEEP_ALIVE = 75_000;
+
+export class Listener {
+  url = '';
+  readonly #server: http.Server | https.Server;
+  readonly #sockets = new Set<Socket>();
+  #closing = false;
+
+  constructor(headersTimeout: number, keyPair: KeyPair | undefined, handle: (arrival: Arrival) => void) {
+    const options = {
+      IncomingMessage: Incoming,
+      insecureHTTPParser: false,
+      maxHeaderSize: LARGEST_REQUEST_HEAD,
+      keepAliveTimeout: CLIENT_KEEP_ALIVE,
+      headersTimeout,
+      connectionsCheckingInterval: Math.min(headersTimeout, 1000),
+      // A large upload may take any time, as long as it moves.
+      requestTimeout: 0,
+      // Probes find a client that vanished from a silent stream.
+      keepAlive: true,
+      keepAliveInitialDelay: 60_000,
+    };
+    this.#server = keyPair ? https.createServer({ ...options, cert: keyPair.cert, key: keyPair.key, handshakeTimeout: headersTimeout }) : http.createServer(options);
+    // Node would drop the headers past its count in silence, framing ones included.
+    this.#server.maxHeadersCount = 0;
+    const arrive = (expectsContinue: boolean) => (incoming: IncomingMessage, response: ServerResponse) => {
+      if (this.#closing) response.shouldKeepAlive = false;
+      handle({ incoming, response, expectsContinue, tunnel: undefined });
+    };
+    this.#server.on('request', arrive(false)).on('checkContinue', arrive(true));
+    this.#server.on('connection', (socket: Socket) => this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket))));
+    this.#server.on('connect', (incoming: IncomingMessage, socket: Socket) => responseOn(incoming, socket)?.writeHead(405, ['Content-Length', '0']).end());
+    this.#server.on('upgrade', (incoming: IncomingMessage, socket: Socket, head: Buffer) => {
+      const response = responseOn(incoming, socket);
+      // What the client sent early waits in the socket, which is not read before the app's 101.
+      if (head.length > 0) socket.unshift(head);
+      if (response) handle({ incoming, response, expectsContinue: false, tunnel: socket });
+    });
+  }
+
+  async listen(address: ListenAddress): Promise<void> {
+    await once(this.#server.listen(address), 'listening');
+    this.url = `${this.#server instanceof https.Server ? 'https' : 'http'}://${authorityOf(this.#server.address() as AddressInfo)}`;
+  }
+
+  /** Stops accepting, and gives the requests in flight `grace` milliseconds. */
+  async close(grace: number): Promise<void> {
+    this.#closing = true;
+    const deadline = performance.now() + grace;
+    const sweep = (): void => {
+      this.#server.closeIdleConnections();
+      for (const socket of this.#sockets) if (socket.bytesRead === 0 || performance.now() >= deadline) socket.destroy();
+    };
+    const sweeper = setInterval(sweep, 20);
+    await new Promise((resolve) => this.#server.close(resolve));
+    clearInterval(sweeper);
+  }
+}

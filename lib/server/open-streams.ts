@@ -1,0 +1,62 @@
+import type { Socket } from 'node:net';
+import type { RequestDescription } from '../http/request.js';
+import { decide } from '../rules/decide.js';
+import type { Subject } from '../sessions/subject.js';
+import type { Live } from './live.js';
+
+interface OpenStream {
+  readonly request: RequestDescription;
+  readonly socket: Socket;
+  subject: Subject | undefined;
+  /** The policy that last allowed it. */
+  allowedBy: Live;
+  checking: boolean;
+}
+
+const RECHECK_EVERY = 1000;
+
+/** WebSockets and event streams outlast the decision that let them in, so it is kept under review. */
+export class OpenStreams {
+  readonly #streams = new Set<OpenStream>();
+  readonly #timer = setInterval(() => this.recheck(), RECHECK_EVERY).unref();
+  #closed = false;
+
+  constructor(private readonly current: () => Live) {}
+
+  /** Gives the function to call when the stream is over. */
+  add(request: RequestDescription, subject: Subject | undefined, socket: Socket, allowedBy: Live): () => void {
+    // The credentials were judged once; they are not to be tried again.
+    const bare = { ...request, headers: { ...request.headers, authorization: undefined }, readBody: undefined };
+    const stream = { request: bare, subject, socket, allowedBy, checking: false };
+    this.#streams.add(stream);
+    if (this.#closed) socket.destroy();
+    return () => this.#streams.delete(stream);
+  }
+
+  recheck(): void {
+    for (const stream of this.#streams) {
+      if (stream.checking) continue;
+      stream.checking = true;
+      void this.#isStillAllowed(stream).catch(() => false).then((allowed) => {
+        stream.checking = false;
+        if (!allowed) stream.socket.destroy();
+      });
+    }
+  }
+
+  /** They would never drain by themselves, and their clients know to reconnect. */
+  close(): void {
+    this.#closed = true;
+    clearInterval(this.#timer);
+    for (const { socket } of this.#streams) socket.destroy();
+  }
+
+  async #isStillAllowed(stream: OpenStream): Promise<boolean> {
+    const live = this.current();
+    const subject = stream.subject && (await live.services.sessions.refresh(stream.subject));
+    if (stream.subject && !subject) return false;
+    if (live === stream.allowedBy && subject?.identity === stream.subject?.identity) return true;
+    Object.assign(stream, { subject, allowedBy: live });
+    return (await decide(live.policy.access, live.services, stream.request, { subject })).verdict.action === 'forward';
+  }
+}

@@ -1,0 +1,108 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { hasBody, readBody } from '../http/body.js';
+import { RequestError } from '../http/request.js';
+import type { RequestDescription } from '../http/request.js';
+import { describeFault } from '../http/timeout.js';
+import { UnavailableError } from '../http/unavailable.js';
+import type { Log } from '../log/log.js';
+import { judgeFault } from '../proxy/faults.js';
+import type { Passage } from '../proxy/relay.js';
+import { decide, refusalFor } from '../rules/decide.js';
+import type { Decision } from '../rules/decide.js';
+import { refusal } from '../rules/verdict.js';
+import type { Forward, Reply } from '../rules/verdict.js';
+import { describeRequest } from './describe.js';
+import type { Arrival } from './listener.js';
+import type { Live } from './live.js';
+import type { OpenStreams } from './open-streams.js';
+import { sendReply } from './send-reply.js';
+import { watchBody } from './slow-body.js';
+
+/** What every request needs, whichever policy is in force. */
+export interface Surroundings {
+  readonly log: Log;
+  readonly streams: OpenStreams;
+}
+
+/** One request: described, decided, and then answered or forwarded. */
+export class Transaction implements Passage {
+  readonly incoming: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly tunnel: Socket | undefined;
+  expectsContinue: boolean;
+  request!: RequestDescription;
+  decision!: Decision;
+  verdict!: Forward;
+
+  constructor(arrival: Arrival, private readonly live: Live, private readonly surroundings: Surroundings) {
+    this.incoming = arrival.incoming;
+    this.response = arrival.response;
+    this.tunnel = arrival.tunnel;
+    this.expectsContinue = arrival.expectsContinue;
+  }
+
+  async run(): Promise<void> {
+    const { incoming, response, live } = this;
+    const { gateway, access } = live.policy;
+    try {
+      if (hasBody(incoming)) watchBody(this, gateway.timeouts.clientBody, () => this.#onStall());
+      this.request = describeRequest(incoming, gateway.trustedProxies, (limit) => this.#readBody(limit));
+      this.decision = await decide(access, live.services, this.request);
+      const { verdict, fault } = this.decision;
+      if (fault) this.#logFault(fault);
+      if (incoming.socket.destroyed || response.headersSent) return;
+      if (gateway.accessLog) response.on('close', () => this.#logAccess());
+      if (verdict.action === 'reply') return this.#reply(verdict);
+      this.verdict = verdict;
+      response.sendDate = false;
+      live.upstream.forward(this);
+    } catch (error) {
+      this.#logFault(error);
+      response.shouldKeepAlive = false;
+      this.#reply(refusalFor(incoming, error));
+    }
+  }
+
+  onReply(lasting: boolean): void {
+    if (lasting) this.response.on('close', this.surroundings.streams.add(this.request, this.decision.subject, this.incoming.socket, this.live));
+  }
+
+  onFault(error: Error): void {
+    const { status, message } = judgeFault(error, this.live.policy.gateway.upstreamParsing === 'lenient');
+    this.surroundings.log.write('error', 'upstreamFault', { message });
+    this.#reply(refusal(this.request, { status, code: status === 504 ? 'gatewayTimeout' : 'badGateway' }));
+  }
+
+  #reply(reply: Reply): void {
+    // Only a broken connection tells the client that the body it has is not whole.
+    if (this.response.headersSent) this.response.destroy();
+    else sendReply(this.response, reply, this.live.policy.gateway.pages, this.decision?.replyHeaders);
+  }
+
+  #readBody(limit: number): Promise<Buffer> {
+    return readBody(this.incoming, limit, this.live.policy.gateway.timeouts.clientBody, () => {
+      if (this.expectsContinue) this.response.writeContinue();
+      this.expectsContinue = false;
+    });
+  }
+
+  #onStall(): void {
+    if (this.response.headersSent) return void this.incoming.socket.destroy();
+    this.response.shouldKeepAlive = false;
+    this.#reply(refusalFor(this.incoming, new RequestError('The body did not arrive in time.', 408)));
+  }
+
+  #logFault(error: unknown): void {
+    if (error instanceof RequestError) return;
+    this.surroundings.log.write('error', 'fault', { message: error instanceof UnavailableError ? error.message : describeFault(error) });
+  }
+
+  #logAccess(): void {
+    const { request, decision, response } = this;
+    const path = request.target.replace(/[?;#].*/s, '');
+    this.surroundings.log.write('info', 'access', {
+      address: request.clientAddress, method: request.method, path, status: response.statusCode, user: decision.subject?.identity.user,
+    });
+  }
+}
