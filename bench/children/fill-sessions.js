@@ -1,0 +1,37 @@
+import { randomBytes } from 'node:crypto';
+import { loadPolicy } from '../../dist/policy/policy.js';
+import { createServices } from '../../dist/policy/services.js';
+import { MemoryRevocations } from '../../dist/sessions/memory-revocations.js';
+import { MemorySessions } from '../../dist/sessions/memory-sessions.js';
+import { liveBytes } from './live-bytes.js';
+
+const ADDRESS = '127.0.0.1';
+const exchangeWith = (headers) => ({ request: { headers, secure: false, clientAddress: ADDRESS }, replyHeaders: [] });
+
+/** All that this file knows of how the gateway is wired. */
+function sessionsOf(policy) {
+  const stores = { sessions: new MemorySessions(policy.gateway.maxSessions), revocations: new MemoryRevocations() };
+  const services = createServices(policy, stores, randomBytes(32), () => {});
+  return {
+    // A login for every session: reusing an identity would share strings that real sessions may not.
+    async start(name, password) {
+      const { identity, failure } = await services.logins.withPassword(name, password, ADDRESS);
+      if (failure) throw new Error(`${name} could not log in: ${failure}`);
+      const exchange = exchangeWith({});
+      await services.sessions.start(exchange, identity, {});
+      return exchange.replyHeaders[1].split(';')[0];
+    },
+    recognise: (cookie) => services.sessions.recognise(exchangeWith({ cookie }), false),
+  };
+}
+
+const [config, password, users, count] = process.argv.slice(2);
+const policy = await loadPolicy({ config, set: [`gateway.maxSessions=${count}`] });
+const before = await liveBytes();
+const sessions = sessionsOf(policy);
+const oldest = await sessions.start('user0', password);
+for (let n = 1, total = Number(count); n < total; n++) await sessions.start(`user${n % Number(users)}`, password);
+const after = await liveBytes();
+// This also keeps the store reachable until it has been measured.
+if (!(await sessions.recognise(oldest))) throw new Error('the oldest session is gone, so the store holds fewer than were made');
+console.log((after - before) / Number(count));

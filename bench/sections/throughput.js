@@ -1,0 +1,42 @@
+import { CASES, RATIOS } from '../cases.js';
+import { MB } from '../proc-stats.js';
+import { figure, printTable } from '../report.js';
+import { interleave, medianOf, medianRatio } from '../rounds.js';
+import { startPageApp } from '../servers/nginx.js';
+import { checkRefusal, runWrk } from '../traffic.js';
+
+export const programs = ({ cases }) => ['taskset', 'wrk', 'nginx', ...cases.flatMap((name) => CASES[name].needs ?? [])];
+
+function blaming(name, work) {
+  return work.catch((error) => Promise.reject(new Error(`case ${name}: ${error.message}`, { cause: error })));
+}
+
+async function startWarm({ start, credential }, app, seconds) {
+  const server = await start(app);
+  if (credential) await checkRefusal(server, credential);
+  await runWrk(server, seconds);
+  return server;
+}
+
+function rowOf([name, samples]) {
+  const rates = samples.map(({ rate }) => rate);
+  return [
+    `${CASES[name].title} (${name})`,
+    figure(medianOf(samples, 'rate')),
+    `${figure(Math.min(...rates))} to ${figure(Math.max(...rates))}`,
+    `${figure(medianOf(samples, 'p99Ms'), 1)} ms`,
+    `${figure(medianOf(samples, 'cpuMicroseconds'), 1)} µs`,
+    `${figure(medianOf(samples, 'busy') * 100)}%`,
+    `${figure(medianOf(samples, 'rss') / MB)} MB`,
+  ];
+}
+
+export async function measure({ cases, rounds, seconds }) {
+  const app = await startPageApp();
+  const servers = {};
+  for (const name of cases) servers[name] = await blaming(name, startWarm(CASES[name], app, seconds));
+  const samples = await interleave(cases, rounds, (name) => blaming(name, runWrk(servers[name], seconds)));
+  printTable(['case', 'req/s', 'range', 'p99', 'CPU per request', 'core busy', 'RSS'], Object.entries(samples).map(rowOf));
+  return RATIOS.filter(({ of, to }) => samples[of] && samples[to])
+    .map(({ of, to, ...target }) => ({ ...target, value: medianRatio(samples[of], samples[to], 'rate'), higherIsBetter: true }));
+}

@@ -1,0 +1,28 @@
+import { hashArgon2 } from '../../dist/credentials/argon2.js';
+import { BIN } from '../../test/support/cli.js';
+import { Visitor } from '../../test/support/client.js';
+import { iniFile } from '../../test/support/files.js';
+import { PROXY_CORE, startServer } from '../processes.js';
+import { shiroIni } from '../shiro-ini.js';
+import { PASSWORD, USER } from '../traffic.js';
+
+export function gatewayArgs(config, app, port) {
+  return [BIN, '--config', config, '--upstream', app.url, '--listen', `127.0.0.1:${port}`];
+}
+
+/** Gives the session cookie. */
+export async function logIn(server) {
+  const visitor = new Visitor(server.url);
+  const { status } = await visitor.logIn(USER, PASSWORD);
+  if (!visitor.jar.has('shiro_session')) throw new Error(`a login got ${status} and no session`);
+  return `shiro_session=${visitor.jar.get('shiro_session').value}`;
+}
+
+/** `set` holds `KEY=VALUE` lines for [main]. `stored` is the password as [users] has it: an Argon2 hash unless given. */
+export async function startGateway(app, { rules, login = 'authc', stored, set = [], cores = PROXY_CORE, nodeFlags = [] } = {}) {
+  const config = iniFile(shiroIni({ rules, login, users: [`${USER} = "${stored ?? (await hashArgon2(PASSWORD))}", analyst`] }));
+  const server = await startServer('node', cores, ({ port }) => ({
+    args: [...nodeFlags, ...gatewayArgs(config, app, port), ...set.flatMap((line) => ['--set', line])],
+  }));
+  return login === 'authc' ? { ...server, cookie: await logIn(server) } : server;
+}

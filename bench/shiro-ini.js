@@ -1,0 +1,29 @@
+// The decoys share the measured path's prefix, so that an index cannot dismiss them all at the first segment.
+const DECOYS = [
+  (n) => `/app/reports/page${n}.jsp`,
+  (n) => `/app/area${n}/**`,
+  (n) => `/app/*/item${n}`,
+  (n) => `/app/reports/export${n}-*.csv`,
+];
+
+export function lines(count, line) {
+  return Array.from({ length: count }, (_, n) => line(n));
+}
+
+/** `users` are [users] lines. Of the rules only the last matches the measured path; a decoy that did would refuse. */
+export function shiroIni({ users, rules = 50, login = 'authc' }) {
+  return [
+    '[main]',
+    'gateway.accessLog = false',
+    '[users]',
+    ...users,
+    '[roles]',
+    'admin = *',
+    'analyst = reports:read, reports:export, dashboards:*',
+    '[urls]',
+    '/public/** = anon',
+    ...lines(rules - 2, (n) => `${DECOYS[n % DECOYS.length](n)} = authc, roles[admin]`),
+    `/app/reports/** = ${login}, roles[analyst], perms[reports:read]`,
+    '',
+  ].join('\n');
+}

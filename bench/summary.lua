@@ -1,0 +1,7 @@
+-- Makes wrk end with one line of JSON. Nothing here runs per request.
+function done(summary, latency)
+  local e = summary.errors
+  io.write(string.format(
+    '{"requests":%d,"bytes":%d,"microseconds":%d,"p99":%d,"errors":{"connect":%d,"read":%d,"write":%d,"status":%d,"timeout":%d}}\n',
+    summary.requests, summary.bytes, summary.duration, latency:percentile(99), e.connect, e.read, e.write, e.status, e.timeout))
+end
