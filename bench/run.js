@@ -5,8 +5,8 @@ import { printMachine, printMeasures } from './report.js';
 
 const SECTIONS = ['throughput', 'logins', 'hash', 'sessions', 'streaming', 'aborts', 'startup'];
 const FLAGS = {
-  rounds: { type: 'string', default: '5' },
-  seconds: { type: 'string', default: '3' },
+  rounds: { type: 'string', default: '21' },
+  seconds: { type: 'string', default: '1' },
   cases: { type: 'string', default: Object.keys(CASES).join(',') },
   help: { type: 'boolean', short: 'h' },
 };

@@ -11,10 +11,13 @@ function blaming(name, work) {
   return work.catch((error) => Promise.reject(new Error(`case ${name}: ${error.message}`, { cause: error })));
 }
 
-async function startWarm({ start, credential }, app, seconds) {
+/** On one core, Node needs several seconds to compile its hot paths. */
+const WARM_UP_SECONDS = 6;
+
+async function startWarm({ start, credential }, app) {
   const server = await start(app);
   if (credential) await checkRefusal(server, credential);
-  await runWrk(server, seconds);
+  await runWrk(server, WARM_UP_SECONDS);
   return server;
 }
 
@@ -34,7 +37,7 @@ function rowOf([name, samples]) {
 export async function measure({ cases, rounds, seconds }) {
   const app = await startPageApp();
   const servers = {};
-  for (const name of cases) servers[name] = await blaming(name, startWarm(CASES[name], app, seconds));
+  for (const name of cases) servers[name] = await blaming(name, startWarm(CASES[name], app));
   const samples = await interleave(cases, rounds, (name) => blaming(name, runWrk(servers[name], seconds)));
   printTable(['case', 'req/s', 'range', 'p99', 'CPU per request', 'core busy', 'RSS'], Object.entries(samples).map(rowOf));
   return RATIOS.filter(({ of, to }) => samples[of] && samples[to])

@@ -9,6 +9,7 @@ import { isClosedConnection, UpstreamTimeout } from './faults.js';
 import type { Forwarder, Outgoing, Receiver, Transfer } from './forwarder.js';
 import { pairsOf, valueIn, withoutHeaders } from './raw-headers.js';
 import type { ReplyHeaders } from './reply-headers.js';
+import { inBatch } from './write-batch.js';
 
 /** A permitted request, with both ends of its client's connection. */
 export interface Passage {
@@ -32,6 +33,7 @@ export interface RelayTimeouts {
 }
 
 const NOTHING = Buffer.alloc(0);
+const SMALL_BODY = 4096;
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE', 'PROPFIND']);
 /** An HTTP/1.0 app never says 100 Continue. */
 const CONTINUE_UNASKED = 1000;
@@ -114,7 +116,9 @@ export class Relay implements Receiver {
     const { response } = this.passage;
     if ((this.#remaining -= chunk.length) === 0) {
       this.#finish();
-      response.end(chunk);
+      // As text, a small body joins the head in one write.
+      if (chunk.length <= SMALL_BODY) inBatch(() => response.end(chunk.toString('latin1'), 'latin1'));
+      else response.end(chunk);
       return true;
     }
     this.#timer?.refresh();

@@ -59,7 +59,9 @@ export class UndiciForwarder implements Forwarder {
   }
 
   send({ method, target, headers, body, freshConnection }: Outgoing, receiver: Receiver): void {
-    (freshConnection ? this.#fresh : this.#kept).dispatch({ method, path: target, headers, body }, new Handler(receiver));
+    // The connector does the TLS; naming a server only saves undici from working one out of Host.
+    const request = { method, path: target, headers, body, servername: 'app' };
+    (freshConnection ? this.#fresh : this.#kept).dispatch(request, new Handler(receiver));
   }
 
   close(): void {

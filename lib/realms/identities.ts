@@ -40,7 +40,11 @@ export class Identities {
       ...grants.flatMap((granted) => granted?.permissions ?? []),
       ...[...roles].flatMap((role) => this.sources.roles.get(role)?.permissions ?? []),
     ]);
-    const identity = { ...claimOf(memberships), roles, permissions: [...written].flatMap((text) => this.#parse(text)) };
+    const claim = claimOf(memberships);
+    const known = this.#cache.peek(claim.accounts, { allowStale: true });
+    // A user's sessions then share one copy of these strings.
+    const { user, accounts, stamp } = known?.stamp === claim.stamp ? known : claim;
+    const identity = { user, accounts, stamp, roles, permissions: [...written].flatMap((text) => this.#parse(text)) };
     this.#cache.set(identity.accounts, identity, { start: readAt });
     return identity;
   }

@@ -15,6 +15,11 @@ class Shelf<T> {
     if (!this.lengths.includes(text.length)) this.lengths.push(text.length);
     if (!this.byText.get(text)?.push(glob)) this.byText.set(text, [glob]);
   }
+
+  collect(text: string, segment: string, found: T[]): void {
+    const globs = this.byText.get(text);
+    if (globs) for (const { test, value } of globs) if (test(segment)) found.push(value);
+  }
 }
 
 /** Many segment globs, of which a segment is tested only against those whose literal start or end it has. */
@@ -37,9 +42,10 @@ export class GlobIndex<T> {
     return this.#values.get(pattern)!;
   }
 
-  forEachMatch(segment: string, found: (value: T) => void): void {
-    const tryAll = (globs: Glob<T>[] | undefined): void => globs?.forEach(({ test, value }) => test(segment) && found(value));
-    for (const length of this.#starts.lengths) tryAll(this.#starts.byText.get(segment.slice(0, length)));
-    if (this.#ends) for (const length of this.#ends.lengths) tryAll(this.#ends.byText.get(segment.slice(-length)));
+  matching(segment: string): T[] {
+    const found: T[] = [];
+    for (const length of this.#starts.lengths) this.#starts.collect(segment.slice(0, length), segment, found);
+    if (this.#ends) for (const length of this.#ends.lengths) this.#ends.collect(segment.slice(-length), segment, found);
+    return found;
   }
 }

@@ -29,6 +29,7 @@ function scanner(pattern: string): SegmentTest {
 
 /** `*` and `?` within one path segment; every other character stands for itself. */
 export function segmentTest(pattern: string): SegmentTest {
+  if (pattern === '*') return () => true;
   // picomatch backtracks on several stars, and gives brackets, quotes and the like meanings of its own.
   if (!/^[\w.?-]*\*?[\w.?-]*$/.test(pattern)) return scanner(pattern);
   let expression: RegExp | undefined;

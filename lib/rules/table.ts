@@ -67,32 +67,38 @@ export class RuleTable<Rule extends Routable> {
 
   match(method: string, path: string): Rule | undefined {
     let first = this.rules.length;
-    const consider = (positions: readonly number[]): void => {
-      for (const position of positions) {
-        if (position < first && (this.rules[position]!.methods?.has(method) ?? true)) first = position;
-      }
-    };
-    for (const node of this.#walk(this.caseInsensitive ? foldCase(path) : path)) {
-      consider(node.ends);
-      if (node.slashEnds && path.endsWith('/')) consider(node.slashEnds);
+    for (const { ends, slashEnds } of this.#walk(this.caseInsensitive ? foldCase(path) : path)) {
+      first = this.#earliest(ends, method, first);
+      if (slashEnds && path.endsWith('/')) first = this.#earliest(slashEnds, method, first);
     }
     return this.rules[first];
+  }
+
+  #earliest(positions: readonly number[], method: string, first: number): number {
+    for (const position of positions) if (position < first && (this.rules[position]!.methods?.has(method) ?? true)) return position;
+    return first;
   }
 
   #walk(path: string): Node[] {
     let reached: Node[] = [];
     this.#clock++;
     this.#reach(this.#root, reached);
-    for (const segment of path.split('/')) {
-      if (segment === '') continue;
-      const next: Node[] = [];
-      this.#clock++;
-      for (const node of reached) {
-        if (node.repeats) this.#reach(node, next);
-        this.#reach(node.literals?.get(segment), next);
-        node.globs?.forEachMatch(segment, (found) => this.#reach(found, next));
-      }
-      reached = next;
+    // Cutting by hand is quicker than split, which calls into the runtime.
+    for (let start = 1, end = 0; start < path.length && reached.length > 0; start = end + 1) {
+      end = path.indexOf('/', start);
+      if (end < 0) end = path.length;
+      if (end > start) reached = this.#advance(reached, path.slice(start, end));
+    }
+    return reached;
+  }
+
+  #advance(from: readonly Node[], segment: string): Node[] {
+    const reached: Node[] = [];
+    this.#clock++;
+    for (const node of from) {
+      if (node.repeats) this.#reach(node, reached);
+      this.#reach(node.literals?.get(segment), reached);
+      if (node.globs) for (const found of node.globs.matching(segment)) this.#reach(found, reached);
     }
     return reached;
   }

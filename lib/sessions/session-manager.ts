@@ -35,7 +35,7 @@ const ID_LENGTH = 43;
 const DAY = 86_400;
 
 export function cookieOf({ request }: Exchange, { name }: CookieSettings): string | undefined {
-  return request.headers.cookie === undefined ? undefined : parse(request.headers.cookie)[name];
+  return request.headers.cookie?.includes(name) ? parse(request.headers.cookie)[name] : undefined;
 }
 
 /** An empty `value` removes the cookie. */
