@@ -5,11 +5,12 @@ import { hasBody } from '../http/body.js';
 import type { RequestDescription } from '../http/request.js';
 import type { Decision } from '../rules/decide.js';
 import type { Forward } from '../rules/verdict.js';
+import { Countdown } from './countdown.js';
 import { isClosedConnection, UpstreamTimeout } from './faults.js';
 import type { Forwarder, Outgoing, Receiver, Transfer } from './forwarder.js';
 import { pairsOf, valueIn, withoutHeaders } from './raw-headers.js';
 import type { ReplyHeaders } from './reply-headers.js';
-import { inBatch } from './write-batch.js';
+import { endSoon, SMALL_BODY } from './small-replies.js';
 
 /** A permitted request, with both ends of its client's connection. */
 export interface Passage {
@@ -33,7 +34,6 @@ export interface RelayTimeouts {
 }
 
 const NOTHING = Buffer.alloc(0);
-const SMALL_BODY = 4096;
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE', 'PROPFIND']);
 /** An HTTP/1.0 app never says 100 Continue. */
 const CONTINUE_UNASKED = 1000;
@@ -42,7 +42,7 @@ const CONTINUE_UNASKED = 1000;
 export class Relay implements Receiver {
   #outgoing!: Outgoing;
   #transfer?: Transfer;
-  #timer?: NodeJS.Timeout;
+  readonly #countdown = new Countdown(this);
   #continueTimer?: NodeJS.Timeout;
   #remaining = NaN;
   #paused = false;
@@ -69,7 +69,7 @@ export class Relay implements Receiver {
   connected(transfer: Transfer): void {
     this.#transfer = transfer;
     if (this.#done) return transfer.abort();
-    this.#arm(this.timeouts.firstByte);
+    this.#countdown.start(this.timeouts.firstByte);
     if (this.#outgoing.expectsContinue) this.#continueTimer = setTimeout(() => this.proceed(), CONTINUE_UNASKED);
   }
 
@@ -99,7 +99,7 @@ export class Relay implements Receiver {
       return;
     }
     // An event stream may be silent for as long as it likes, and its first event may be long in coming.
-    this.#arm(lasting ? 0 : this.timeouts.idle);
+    this.#countdown.start(lasting ? 0 : this.timeouts.idle);
     if (Number.isNaN(this.#remaining)) response.write(NOTHING);
   }
 
@@ -116,12 +116,11 @@ export class Relay implements Receiver {
     const { response } = this.passage;
     if ((this.#remaining -= chunk.length) === 0) {
       this.#finish();
-      // As text, a small body joins the head in one write.
-      if (chunk.length <= SMALL_BODY) inBatch(() => response.end(chunk.toString('latin1'), 'latin1'));
+      if (chunk.length <= SMALL_BODY) endSoon(response, chunk);
       else response.end(chunk);
       return true;
     }
-    this.#timer?.refresh();
+    this.#countdown.restart();
     if (response.write(chunk)) return true;
     if (!this.#paused) response.once('drain', () => this.#resume());
     this.#paused = true;
@@ -147,32 +146,25 @@ export class Relay implements Receiver {
     this.passage.onFault(error);
   }
 
+  timedOut(): void {
+    const { incoming, response } = this.passage;
+    // A client that is slow to send has a time-out of its own.
+    if (this.#outgoing.body && !incoming.complete && !incoming.isPaused()) return this.#countdown.restart();
+    if (!response.headersSent) return this.fail(new UpstreamTimeout('no reply from the app', 'firstByte'));
+    this.fail(new UpstreamTimeout(this.#paused ? 'the client read nothing' : 'no more of the reply came', 'idle'));
+  }
+
   /** A forwarder destroys the body it was given on any fault, and that must not be the client's connection. */
   #upload(): PassThrough {
     const body = this.passage.incoming.pipe(new PassThrough()).on('error', () => undefined);
-    this.passage.incoming.on('data', () => this.#timer?.refresh());
+    this.passage.incoming.on('data', () => this.#countdown.restart());
     return body;
   }
 
   #resume(): void {
     this.#paused = false;
-    this.#timer?.refresh();
+    this.#countdown.restart();
     if (!this.#done) this.#transfer?.resume();
-  }
-
-  #arm(milliseconds: number): void {
-    // A running timer has the firstByte limit; where idle is the same, as by default, it serves again.
-    if (this.#timer && milliseconds === this.timeouts.firstByte) return void this.#timer.refresh();
-    clearTimeout(this.#timer);
-    this.#timer = milliseconds > 0 ? setTimeout(Relay.#timedOut, milliseconds, this) : undefined;
-  }
-
-  static #timedOut(this: void, relay: Relay): void {
-    const { incoming, response } = relay.passage;
-    // A client that is slow to send has a time-out of its own.
-    if (relay.#outgoing.body && !incoming.complete && !incoming.isPaused()) return void relay.#timer?.refresh();
-    if (!response.headersSent) return relay.fail(new UpstreamTimeout('no reply from the app', 'firstByte'));
-    relay.fail(new UpstreamTimeout(relay.#paused ? 'the client read nothing' : 'no more of the reply came', 'idle'));
   }
 
   readonly #abandon = (): void => {
@@ -183,9 +175,8 @@ export class Relay implements Receiver {
   #finish(): boolean {
     if (this.#done) return false;
     this.#done = true;
-    clearTimeout(this.#timer);
+    this.#countdown.stop();
     clearTimeout(this.#continueTimer);
-    this.#timer = undefined;
     const { incoming } = this.passage;
     if (this.#outgoing.body) {
       incoming.unpipe().resume();

@@ -5,6 +5,7 @@ import type { AddressInfo, Socket } from 'node:net';
 import { hasBody } from '../http/body.js';
 import { authorityOf } from '../http/listen-address.js';
 import type { ListenAddress } from '../http/listen-address.js';
+import { IdleClients } from './idle-clients.js';
 
 /** A request as it came in, whichever of Node's events brought it. */
 export interface Arrival {
@@ -49,13 +50,12 @@ function responseOn(incoming: IncomingMessage, socket: Socket): ServerResponse |
 }
 
 const LARGEST_REQUEST_HEAD = 32 * 1024;
-/** Longer than a front proxy's usual minute, so that it is the one to close. */
-const CLIENT_KEEP_ALIVE = 75_000;
 
 export class Listener {
   url = '';
   readonly #server: http.Server | https.Server;
   readonly #sockets = new Set<Socket>();
+  readonly #idleClients = new IdleClients();
   #closing = false;
 
   constructor(headersTimeout: number, keyPair: KeyPair | undefined, handle: (arrival: Arrival) => void) {
@@ -63,7 +63,7 @@ export class Listener {
       IncomingMessage: Incoming,
       insecureHTTPParser: false,
       maxHeaderSize: LARGEST_REQUEST_HEAD,
-      keepAliveTimeout: CLIENT_KEEP_ALIVE,
+      keepAliveTimeout: 0,
       headersTimeout,
       connectionsCheckingInterval: Math.min(headersTimeout, 1000),
       // A large upload may take any time, as long as it moves.
@@ -77,6 +77,7 @@ export class Listener {
     this.#server.maxHeadersCount = 0;
     const arrive = (expectsContinue: boolean) => (incoming: IncomingMessage, response: ServerResponse) => {
       if (this.#closing) response.shouldKeepAlive = false;
+      this.#idleClients.serving(incoming.socket, response);
       handle({ incoming, response, expectsContinue, tunnel: undefined });
     };
     this.#server.on('request', arrive(false)).on('checkContinue', arrive(true));
@@ -86,7 +87,9 @@ export class Listener {
       const response = responseOn(incoming, socket);
       // What the client sent early waits in the socket, which is not read before the app's 101.
       if (head.length > 0) socket.unshift(head);
-      if (response) handle({ incoming, response, expectsContinue: false, tunnel: socket });
+      if (!response) return;
+      this.#idleClients.serving(socket, response);
+      handle({ incoming, response, expectsContinue: false, tunnel: socket });
     });
   }
 
@@ -98,6 +101,7 @@ export class Listener {
   /** Stops accepting, and gives the requests in flight `grace` milliseconds. */
   async close(grace: number): Promise<void> {
     this.#closing = true;
+    this.#idleClients.close();
     const deadline = performance.now() + grace;
     const sweep = (): void => {
       this.#server.closeIdleConnections();
