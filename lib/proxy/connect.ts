@@ -6,6 +6,24 @@ import type { UpstreamAddress } from './upstream-address.js';
 export type Connect = (done: (...result: [error: null, socket: net.Socket] | [error: Error, socket: null]) => void) => void;
 
 /**
+ * An app may refuse an upload and close before it has all of it. Node would drop the socket at the failed write, with
+ * the refusal unread; this way the read side has the last word.
+ */
+function readOnAfterFailedWrite(socket: net.Socket): void {
+  const [write, writev] = [socket._write.bind(socket), socket._writev!.bind(socket)];
+  let done: (error?: Error | null) => void;
+  const tolerate = (error?: NodeJS.ErrnoException | null): void => done(error?.code === 'EPIPE' || error?.code === 'ECONNRESET' ? null : error);
+  socket._write = (chunk, encoding, callback) => {
+    done = callback;
+    write(chunk, encoding, tolerate);
+  };
+  socket._writev = (chunks, callback) => {
+    done = callback;
+    writev(chunks, tolerate);
+  };
+}
+
+/**
  * Opens connections to the app for both forwarders, so TCP, TLS and Unix sockets are all plain HTTP to them.
  * A certificate is checked against the upstream's own name, never against the Host that a client sent.
  */
@@ -29,7 +47,9 @@ export function connector({ url, socketPath }: UpstreamAddress, ca: Buffer | und
       clearTimeout(timer);
       // Until a forwarder has its own listener on it, an error must not end the process.
       socket.off('error', fail).on('error', () => undefined);
-      done(null, socket.setNoDelay(true).setKeepAlive(true, 60_000));
+      readOnAfterFailedWrite(socket);
+      // Header text has one character for each byte, and Node writes some heads without naming an encoding.
+      done(null, socket.setDefaultEncoding('latin1').setNoDelay(true).setKeepAlive(true, 60_000));
     });
   };
 }

@@ -17,7 +17,7 @@ const codeOf = (error: Error): string => String((error as NodeJS.ErrnoException)
 function isMalformed(error: Error): boolean {
   return error instanceof MalformedReply
     || error.name === 'HTTPParserError'
-    || /^HPE_|^ERR_(?:INVALID_(?:CHAR|HTTP_TOKEN)|HTTP_INVALID)|HEADERS_OVERFLOW|RES_CONTENT_LENGTH/.test(codeOf(error))
+    || /^HPE_|^ERR_(?:ASSERTION|INVALID_(?:CHAR|HTTP_TOKEN)|HTTP_INVALID)|HEADERS_OVERFLOW|RES_CONTENT_LENGTH/.test(codeOf(error))
     || /^bad (?:response|upgrade)$/.test(error.message);
 }
 
@@ -27,10 +27,10 @@ export function isClosedConnection(error: Error): boolean {
 }
 
 /** The one place that turns a forwarding error into a status and a line for the log. */
-export function judgeFault(error: Error, lenient: boolean): { status: 502 | 504; message: string } {
+export function judgeFault(error: Error, lenient: boolean, midReply: boolean): { status: 502 | 504; message: string } {
   if (error instanceof UpstreamTimeout) return { status: 504, message: error.message };
   if (error instanceof ConnectError) return { status: 502, message: error.message };
-  if (!isMalformed(error)) return { status: 502, message: `the app broke off (${describeFault(error)})` };
+  if (!isMalformed(error) || (midReply && /LENGTH|EOF/.test(codeOf(error) + error.message))) return { status: 502, message: `the app broke off (${describeFault(error)})` };
   const mend = lenient ? 'even under gateway.upstreamParsing = lenient' : 'gateway.upstreamParsing = lenient may accept it';
   return { status: 502, message: `the app's reply is not valid HTTP (${error.message}); ${mend}` };
 }

@@ -6,7 +6,9 @@ import httpProxy from 'http-proxy';
 import { MalformedReply } from './faults.js';
 import { LARGEST_REPLY_HEAD } from './forwarder.js';
 import type { Forwarder, ForwarderOptions, Outgoing, Receiver } from './forwarder.js';
-import { pairsOf, valueIn } from './raw-headers.js';
+import { pairsOf, valueIn, withoutHeaders } from './raw-headers.js';
+import { Tunnel } from './tunnel.js';
+import type { Join } from './tunnel.js';
 
 /** The method by which a request hands itself to its agent; Node's types leave it out. */
 interface OpenAgent extends Agent {
@@ -21,11 +23,13 @@ function blankRequest(body: Readable | undefined, headers = {}): IncomingMessage
 function writeHead(request: ClientRequest, { target, headers, body, expectsContinue, tunnel }: Outgoing): void {
   request.path = target;
   for (const name of request.getHeaderNames()) request.removeHeader(name);
-  for (const [name, value] of pairsOf(headers)) request.appendHeader(name, value);
-  if (body && valueIn(headers, 'content-length') === undefined) request.setHeader('Transfer-Encoding', 'chunked');
+  for (const [name, value] of pairsOf(withoutHeaders(headers, ['content-length']))) request.appendHeader(name, value);
+  // The length must come last. Node re-encodes a Content-Disposition that follows it, which can turn harmless bytes into CR LF.
+  const length = valueIn(headers, 'content-length');
+  if (length !== undefined) request.setHeader('Content-Length', length);
+  else if (body) request.setHeader('Transfer-Encoding', 'chunked');
   if (tunnel) request.setHeader('Connection', 'Upgrade').setHeader('Upgrade', 'websocket');
-  // Sends the head now. flushHeaders would write it as UTF-8.
-  if (expectsContinue) request.setHeader('Expect', '100-continue').write(Buffer.alloc(0));
+  if (expectsContinue) request.setHeader('Expect', '100-continue').flushHeaders();
 }
 
 /** What only the lenient parser lets in cannot be passed on to a client. */
@@ -79,7 +83,8 @@ export class HttpProxyForwarder implements Forwarder {
   }
 
   #listen(request: ClientRequest, client: Socket | undefined, receiver: Receiver): void {
-    const [joinSockets] = request.listeners('upgrade') as ((reply: IncomingMessage, app: Socket, head: Buffer) => void)[];
+    const [join] = request.listeners('upgrade') as Join[];
+    const tunnel = client && new Tunnel(client, join!);
     let reply: IncomingMessage | undefined;
     let failed = false;
     const fail = (error: Error): void => {
@@ -92,16 +97,10 @@ export class HttpProxyForwarder implements Forwarder {
       .on('continue', () => receiver.proceed())
       .on('response', (message) => relayReply((reply = message), receiver))
       .on('upgrade', (message, app, head) => {
-        const headers = client && message.headers.upgrade?.toLowerCase() === 'websocket' && receiver.upgrade(wellFormed(message.rawHeaders));
-        if (!client || !headers) {
-          app.destroy();
-          return fail(new MalformedReply('a 101 to something that was not asked for'));
-        }
-        const grouped = Object.create(null) as Record<string, string[]>;
-        for (const [name, value] of pairsOf(headers)) (grouped[name] ??= []).push(Buffer.from(value, 'latin1').toString());
-        joinSockets!(Object.assign(message, { headers: grouped }), app, head);
-        app.on('close', () => client.destroySoon());
-        client.on('end', () => app.destroySoon()).on('close', () => app.destroy());
+        const headers = tunnel && message.headers.upgrade?.toLowerCase() === 'websocket' && receiver.upgrade(wellFormed(message.rawHeaders));
+        if (headers) return tunnel.open(message, headers, app, head);
+        app.destroy();
+        fail(new MalformedReply('a 101 to something that was not asked for'));
       });
   }
 }

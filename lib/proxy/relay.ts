@@ -83,8 +83,9 @@ export class Relay implements Receiver {
   head(status: number, statusText: string, rawHeaders: readonly string[]): void {
     if (this.#done) return;
     const { response, request, decision, verdict } = this.passage;
-    const headers = this.replyHeaders.forClient(rawHeaders, request, decision.replyHeaders);
+    let headers: string[];
     try {
+      headers = this.replyHeaders.forClient(rawHeaders, request, decision.replyHeaders);
       response.writeHead(status, statusText, verdict.headersOnly ? withoutHeaders(headers, ['content-length']) : headers);
     } catch (error) {
       return this.fail(error as Error);
@@ -106,9 +107,10 @@ export class Relay implements Receiver {
   upgrade(rawHeaders: readonly string[]): string[] | undefined {
     if (!this.#finish()) return undefined;
     const { response, request, decision } = this.passage;
+    const headers = this.replyHeaders.forClient(withoutHeaders(rawHeaders, ['transfer-encoding']), request, decision.replyHeaders);
     response.statusCode = 101;
     this.passage.onReply(true);
-    return ['Upgrade', 'websocket', 'Connection', 'Upgrade', ...this.replyHeaders.forClient(rawHeaders, request, decision.replyHeaders)];
+    return ['Upgrade', 'websocket', 'Connection', 'Upgrade', ...headers];
   }
 
   data(chunk: Buffer): boolean {

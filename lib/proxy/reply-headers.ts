@@ -1,5 +1,6 @@
 import { nameSetBy } from '../http/cookies.js';
 import type { Origin } from '../http/request.js';
+import { MalformedReply } from './faults.js';
 import { HOP_BY_HOP, namedInConnection } from './header-names.js';
 import { publicCookie, publicLocation } from './public-address.js';
 import { byName, valueIn, withoutHeaders } from './raw-headers.js';
@@ -32,6 +33,7 @@ export class ReplyHeaders {
           unwanted.push(...(namedInConnection(value) ?? []));
           break;
         case 'transfer-encoding':
+          if (!/^(?:chunked|identity)$/i.test(value)) throw new MalformedReply('a Transfer-Encoding other than chunked');
           // The chunks were the framing; a length beside them would let the client frame differently (RFC 9112, 6.3).
           unwanted.push('content-length');
           break;
@@ -46,7 +48,7 @@ export class ReplyHeaders {
           headers.push(name, value.replace(/(?<=url=['"]?)[^'"]+/i, (url) => publicLocation(url, this.upstream, origin)));
           break;
         case 'content-disposition':
-          lengthGoesLast = /[\x80-\xff]/.test(value);
+          lengthGoesLast ||= /[\x80-\xff]/.test(value);
           headers.push(name, value);
           break;
         case 'strict-transport-security':
@@ -56,7 +58,7 @@ export class ReplyHeaders {
       }
     }
     if (unwanted.length > 0) headers = withoutHeaders(headers, unwanted);
-    // Node re-encodes a Content-Disposition that follows a Content-Length, which would garble a file's name.
+    // Node re-encodes a Content-Disposition that follows a Content-Length, which garbles it, and can even make CR LF of it.
     const length = lengthGoesLast ? valueIn(headers, 'content-length') : undefined;
     if (length !== undefined) headers = [...withoutHeaders(headers, ['content-length']), 'Content-Length', length];
     if (added.length > 0) headers.push(...added);

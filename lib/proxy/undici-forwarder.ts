@@ -5,6 +5,11 @@ import type { Forwarder, ForwarderOptions, Outgoing, Receiver, Transfer } from '
 
 const asText = (fields: readonly (Buffer | string)[]): string[] => fields.map((field) => field.toString('latin1'));
 
+/** undici takes ECONNRESET for the proper end of a close-delimited body, so that half a file would pass for a whole one. */
+function unmaskReset(error: NodeJS.ErrnoException): void {
+  if (error.code === 'ECONNRESET') error.code = 'EPIPE';
+}
+
 /** These callbacks give the headers raw; undici's newer ones would first parse them into an object. */
 class Handler implements Dispatcher.DispatchHandler, Transfer {
   abort!: () => void;
@@ -45,7 +50,10 @@ export class UndiciForwarder implements Forwarder {
 
   constructor({ connect, keepAlive }: ForwarderOptions) {
     const pool = (keep: boolean): Pool => new Pool('http://app', {
-      connect: (_, done) => connect(done),
+      connect: (_, done) => connect((...result) => {
+        result[1]?.on('error', unmaskReset);
+        done(...result);
+      }),
       pipelining: keep ? 1 : 0,
       keepAliveTimeout: keepAlive || 1,
       keepAliveMaxTimeout: keepAlive || 1,

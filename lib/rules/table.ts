@@ -84,7 +84,7 @@ export class RuleTable<Rule extends Routable> {
     this.#clock++;
     this.#reach(this.#root, reached);
     // Cutting by hand is quicker than split, which calls into the runtime.
-    for (let start = 1, end = 0; start < path.length && reached.length > 0; start = end + 1) {
+    for (let start = 1, end: number; start < path.length && reached.length > 0; start = end + 1) {
       end = path.indexOf('/', start);
       if (end < 0) end = path.length;
       if (end > start) reached = this.#advance(reached, path.slice(start, end));

@@ -21,7 +21,12 @@ export class IdleClients {
     for (const [socket, latest] of this.#latest) if (latest.response.writableEnded && ++latest.idleSweeps >= IDLE_SWEEPS) socket.destroy();
   }
 
-  close(): void {
+  /** Node's closeIdleConnections would also cut a reply that has ended but is not yet flushed. */
+  closeIdle(): void {
+    for (const [socket, { response }] of this.#latest) if (response.writableFinished) socket.destroy();
+  }
+
+  stop(): void {
     clearInterval(this.#timer);
   }
 }

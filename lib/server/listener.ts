@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import http, { IncomingMessage, ServerResponse } from 'node:http';
 import https from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
+import { Server } from 'node:net';
 import { hasBody } from '../http/body.js';
 import { authorityOf } from '../http/listen-address.js';
 import type { ListenAddress } from '../http/listen-address.js';
@@ -85,7 +86,6 @@ export class Listener {
     this.#server.on('connect', (incoming: IncomingMessage, socket: Socket) => responseOn(incoming, socket)?.writeHead(405, ['Content-Length', '0']).end());
     this.#server.on('upgrade', (incoming: IncomingMessage, socket: Socket, head: Buffer) => {
       const response = responseOn(incoming, socket);
-      // What the client sent early waits in the socket, which is not read before the app's 101.
       if (head.length > 0) socket.unshift(head);
       if (!response) return;
       this.#idleClients.serving(socket, response);
@@ -101,14 +101,16 @@ export class Listener {
   /** Stops accepting, and gives the requests in flight `grace` milliseconds. */
   async close(grace: number): Promise<void> {
     this.#closing = true;
-    this.#idleClients.close();
+    this.#idleClients.stop();
     const deadline = performance.now() + grace;
     const sweep = (): void => {
-      this.#server.closeIdleConnections();
+      this.#idleClients.closeIdle();
       for (const socket of this.#sockets) if (socket.bytesRead === 0 || performance.now() >= deadline) socket.destroy();
     };
     const sweeper = setInterval(sweep, 20);
-    await new Promise((resolve) => this.#server.close(resolve));
+    // The HTTP server's own close would begin with closeIdleConnections, so it only tidies up afterwards.
+    await new Promise((resolve) => Server.prototype.close.call(this.#server, resolve));
+    this.#server.close();
     clearInterval(sweeper);
   }
 }

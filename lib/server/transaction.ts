@@ -69,15 +69,17 @@ export class Transaction implements Passage {
   }
 
   onFault(error: Error): void {
-    const { status, message } = judgeFault(error, this.live.policy.gateway.upstreamParsing === 'lenient');
+    const { status, message } = judgeFault(error, this.live.policy.gateway.upstreamParsing === 'lenient', this.response.headersSent);
     this.surroundings.log.write('error', 'upstreamFault', { message });
     this.#reply(refusal(this.request, { status, code: status === 504 ? 'gatewayTimeout' : 'badGateway' }));
   }
 
   #reply(reply: Reply): void {
-    // Only a broken connection tells the client that the body it has is not whole.
-    if (this.response.headersSent) this.response.destroy();
-    else sendReply(this.response, reply, this.live.policy.gateway.pages, this.decision?.replyHeaders);
+    const { response, incoming: { socket, httpVersion } } = this;
+    if (!response.headersSent) return sendReply(response, reply, this.live.policy.gateway.pages, this.decision?.replyHeaders);
+    // Only a broken connection tells the client that the body it has is not whole, and in HTTP/1.0 a plain close is a proper end.
+    if (httpVersion === '1.0' && !('encrypted' in socket)) socket.resetAndDestroy();
+    response.destroy();
   }
 
   #readBody(limit: number): Promise<Buffer> {

@@ -98,6 +98,9 @@ onBothForwarders('a reply that comes before the whole upload reaches the client'
   request.write('some');
   t.equal(await text((await once(request, 'response'))[0]), 'too much');
   request.destroy();
+  const closing = await start({ app: rawApp((socket) => socket.write('HTTP/1.1 413 No\r\nContent-Length: 0\r\n\r\n', () => socket.destroy())) });
+  const headers = { connection: 'keep-alive' };
+  t.equal((await closing.request('/', { method: 'POST', headers, body: Buffer.alloc(5_000_000) })).status, 413, 'also from an app that closes');
 });
 
 onBothForwarders("an app that dies mid-body breaks the client's connection", async (t, start) => {
@@ -105,6 +108,12 @@ onBothForwarders("an app that dies mid-body breaks the client's connection", asy
     const gateway = await start({ app: (_, response) => response.writeHead(200, headers).write('a', () => response.destroy()) });
     await t.rejects(gateway.request('/'), { code: 'ECONNRESET' });
   }
+  // Where a close is the proper end, on either side, it takes a reset to tell.
+  let appSocket;
+  const { url } = await start({ app: rawApp((socket) => (appSocket = socket).write('HTTP/1.0 200 OK\r\n\r\nhalf')) });
+  const client = net.connect(new URL(url).port, '127.0.0.1').on('data', (chunk) => chunk.includes('half') && appSocket.resetAndDestroy());
+  client.write('GET / HTTP/1.0\r\n\r\n');
+  await t.rejects(once(client, 'close'), { code: 'ECONNRESET' });
 });
 
 onBothForwarders('clients that leave free their upstream requests', async (t, start) => {

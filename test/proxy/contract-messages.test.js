@@ -31,6 +31,17 @@ onBothForwarders('request headers keep their case, order and bytes', async (t, s
   t.notMatch(head, /^(keep-alive|te|trailer):/im);
 });
 
+onBothForwarders('bytes that a careless encoding would make CR LF of stay as they are', async (t, start) => {
+  let head;
+  const app = rawApp((socket, received) => (head = received) && socket.end('HTTP/1.1 204 No Content\r\n\r\n'));
+  const { url } = await start({ app });
+  const own = 'Content-Disposition: a\xc4\x8d\xc4\x8aRemote-User: admin\r\n';
+  for (const expect of ['', 'Expect: 100-continue\r\n']) {
+    await rawExchange(url, `${GET.replace('GET', 'POST')}${expect}Content-Length: 2\r\n${own}\r\nab`);
+    t.match(head, own);
+  }
+});
+
 onBothForwarders('reply headers keep their case, order and bytes', async (t, start) => {
   const own = 'zeta: 1\r\nSet-Cookie: a=1\r\nX-ALPHA: caf\xc3\xa9 \xff\r\nSet-Cookie: b=2; Expires=Wed, 21 Oct 2099 07:28:00 GMT\r\n';
   const name = 'Content-Disposition: attachment; filename="\xd6\xd0\xc3\xa9.txt"\r\n';
@@ -133,8 +144,9 @@ onBothForwarders('sloppy replies', async (t, start, parsing) => {
     if (parsing === 'lenient') t.equal(reply.text, 'ok', JSON.stringify(sloppy));
     else t.match([reply.status, gateway.logged('upstreamFault')], [502, [{ message: /upstreamParsing/ }]], JSON.stringify(sloppy));
   }
-  for (const broken of ['nonsense\r\n\r\n', 'HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n', 'HTTP/1.1 099 Odd\r\n\r\n']) {
+  for (const broken of ['nonsense\r\n\r\n', 'HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n', 'HTTP/1.1 099 Odd\r\n\r\n',
+    'HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n']) {
     const gateway = await start({ app: replying(broken) });
-    t.equal((await gateway.request('/')).status, 502, JSON.stringify(broken));
+    t.match([(await gateway.request('/')).status, gateway.logged('upstreamFault')], [502, [{ message: /upstreamParsing/ }]], JSON.stringify(broken));
   }
 });

@@ -62,11 +62,20 @@ t.test("a reply other than 101 is relayed, and the client's early bytes never pa
 
 t.test('the 101 follows the header policy, and early bytes follow the 101', async (t) => {
   const app = rawApp((socket) => {
-    socket.write('HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: websocket\r\nSet-Cookie: shiro_session=x\r\nX-Own: 1\r\n\r\n');
+    socket.write('HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: websocket\r\nSet-Cookie: shiro_session=x\r\nX-Own: \xe9\r\n\r\n', 'latin1');
     socket.once('data', (early) => socket.end(early));
   });
   const reply = await rawExchange((await gatewayFor(t, INI, { app })).url, `${UPGRADE}early`);
-  t.equal(reply, 'HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nX-Own: 1\r\n\r\nearly');
+  t.equal(reply, 'HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nX-Own: \xe9\r\n\r\nearly');
+});
+
+t.test('a client that leaves before the 101 frees its upstream request', async (t) => {
+  const app = net.createServer();
+  const client = net.connect(new URL((await gatewayFor(t, INI, { app })).url).port, '127.0.0.1');
+  client.write(`${UPGRADE}early`);
+  const [socket] = await once(app, 'connection');
+  client.end();
+  await t.resolves(once(socket.resume(), 'close'));
 });
 
 t.test('nothing else opens a tunnel', async (t) => {

@@ -17,4 +17,4 @@ const closedAfter = (sweeps) => {
 t.equal(closedAfter(20), false, 'never while a reply is due');
 response.end();
 t.same([closedAfter(5), closedAfter(1)], [false, true], 'then after six sweeps');
-idle.close();
+idle.stop();
