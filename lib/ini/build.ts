@@ -1,12 +1,13 @@
 import { Bean } from './bean.js';
 import type { Diagnostics, Place } from './diagnostics.js';
 import { SettingError } from './schema.js';
-import type { BuildContext } from './schema.js';
+import type { BuildContext, Resource } from './schema.js';
 
 const FAILED = Symbol('failed');
 
 /** Turns beans into their objects, each once, and what they refer to first. */
 export class Builder {
+  readonly resources: Resource[] = [];
   readonly #built = new Map<Bean, unknown>();
 
   constructor(
@@ -51,6 +52,7 @@ export class Builder {
         ...this.shared,
         diagnostics: this.diagnostics,
         name: bean.name,
+        manage: (resource) => void this.resources.push(resource),
         isSet: (property) => bean.places.has(property),
         lastSet: <Name extends string>(...names: Name[]) => [...bean.places.keys()].findLast((name): name is Name => names.includes(name as Name)),
         warn: (code, message, mend, property) => this.diagnostics.warn(code, placeFor(property), message, mend),

@@ -21,6 +21,10 @@ export function optionalText(help: string): ValueProperty<string | undefined> {
   return optional('text', help, (value) => value.text());
 }
 
+export function withoutDefault<T>(property: ValueProperty<T>): ValueProperty<T | undefined> {
+  return { ...property, default: undefined, writtenDefault: undefined };
+}
+
 export function secret<T>(property: ValueProperty<T>): ValueProperty<T> {
   return { ...property, secret: true };
 }

@@ -54,6 +54,14 @@ export type Property<T> = ValueProperty<T> | ReferenceProperty<T>;
 export type Properties = Readonly<Record<string, Property<unknown>>>;
 export type Settings<P extends Properties> = { readonly [Name in keyof P]: P[Name]['default'] };
 
+/** Something outside the gateway that an object connects to. */
+export interface Resource {
+  readonly name: string;
+  /** Rejects, with a message fit for a log, if it cannot be reached. */
+  probe(): Promise<void>;
+  close(): Promise<void>;
+}
+
 export interface BuildContext {
   /** The object's name in [main]. */
   readonly name: string;
@@ -63,6 +71,8 @@ export interface BuildContext {
   readonly encoding: string | undefined;
   readonly expand: (text: string) => string;
   readonly diagnostics: Diagnostics;
+  /** Has the resource closed when the policy is retired. */
+  manage(resource: Resource): void;
   isSet(property: string): boolean;
   /** Of several names for one setting, the one that the file used last. */
   lastSet<Name extends string>(...properties: Name[]): Name | undefined;

@@ -21,6 +21,8 @@ import { LOOKS_LIKE_CLASS } from '../ini/graph.js';
 import { SettingError } from '../ini/schema.js';
 import type { ClassSpec } from '../ini/schema.js';
 import { closest } from '../ini/suggest.js';
+import { ldapClasses } from '../realms/ldap/classes.js';
+import { sqlClasses } from '../realms/sql/classes.js';
 import { strategyClasses } from '../realms/strategies.js';
 import { iniRealmClass } from '../realms/text-realms.js';
 import type { Filter } from '../rules/filter.js';
@@ -56,6 +58,8 @@ export const CLASSES: readonly ClassSpec<unknown>[] = [
   ...managerClasses,
   ...sessionClasses,
   iniRealmClass,
+  ...sqlClasses,
+  ...ldapClasses,
   ...strategyClasses,
   ...credentialClasses,
 ];

@@ -2,7 +2,7 @@ import { parseUrl } from '../filters/properties.js';
 import { addresses } from '../http/addresses.js';
 import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
-import { choice, file, flag, integer, list, optional, parsed, readNamedFile } from '../ini/properties.js';
+import { choice, duration, file, flag, group, integer, list, optional, optionalInteger, parsed, readNamedFile, withoutDefault } from '../ini/properties.js';
 import type { FileContent } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { Settings, Value, ValueProperty } from '../ini/schema.js';
@@ -65,6 +65,10 @@ const properties = {
   }),
   userHeader: parsed('header', 'Tells the app who the user is.', 'Remote-User', parseHeaderName),
   rolesHeader: parsed('header', 'Tells the app their roles, separated by commas.', 'Remote-Groups', parseHeaderName),
+  cache: group('The cache of roles and permissions.', {
+    ttl: withoutDefault(duration("How long a revoked role or a removed account may go on working; 0 for no cache. Unless set: ehcache.xml's, or 60s.", '0')),
+    max: optionalInteger("How many users it holds. Unless set: ehcache.xml's, or 10,000.", 1, 10_000_000),
+  }),
   maxSessions: integer('Sessions kept in memory; past it the one longest unused goes.', 100_000, 1, 10_000_000),
   accessLog: flag('One line for each request. Audit events are logged regardless.', true),
 };

@@ -1,10 +1,12 @@
 import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
 import { expander } from '../ini/interpolate.js';
+import type { Resource } from '../ini/schema.js';
 import { readSections, readText } from '../ini/sections.js';
+import { cacheLimitsOf } from '../realms/cache-managers.js';
 import type { IdentitySources } from '../realms/identities.js';
-import { realmKind } from '../realms/realm.js';
-import type { ConfiguredRealm } from '../realms/realm.js';
+import { realmKind } from '../realms/configured-realm.js';
+import type { ConfiguredRealm } from '../realms/configured-realm.js';
 import { readRoster } from '../realms/roster.js';
 import type { Strategy } from '../realms/strategies.js';
 import type { AccessRules } from '../rules/decide.js';
@@ -24,6 +26,7 @@ export interface Policy extends IdentitySources {
   readonly access: AccessRules;
   readonly sessions: SessionSettings;
   readonly strategy: Strategy;
+  readonly resources: readonly Resource[];
   /** Warnings and notes. */
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -50,11 +53,14 @@ export function loadPolicy(source: ConfigSource): Policy {
   const sessions = gateway && security && diagnostics.attempt({ file: ini.file, line: 0 }, () => sessionSettingsOf(security, gateway));
   if (diagnostics.hasErrors || !access || !gateway || !security || !sessions) throw new ConfigError(diagnostics.all);
 
+  const realms = security.realms ?? implicitRealms(objects);
   return {
     gateway,
     access,
     sessions,
-    realms: security.realms ?? implicitRealms(objects),
+    realms,
+    cache: cacheLimitsOf(realms.flatMap(({ caching }) => caching ?? []), security.cacheManager, gateway.cache),
+    resources: objects.builder.resources,
     roles: roster.roles,
     strategy: security.strategy,
     caseSensitivePermissions: security.caseSensitivePermissions,

@@ -1,8 +1,10 @@
 import { child, flag, group, ignored, reference, references } from '../ini/properties.js';
 import { defineClass, kind } from '../ini/schema.js';
 import type { ClassSpec } from '../ini/schema.js';
-import { realmKind } from '../realms/realm.js';
-import type { ConfiguredRealm } from '../realms/realm.js';
+import { cacheManagerClasses, cacheManagerKind } from '../realms/cache-managers.js';
+import type { CacheManager } from '../realms/cache-managers.js';
+import { realmKind } from '../realms/configured-realm.js';
+import type { ConfiguredRealm } from '../realms/configured-realm.js';
 import { atLeastOneStrategyClass } from '../realms/strategies.js';
 import type { Strategy } from '../realms/strategies.js';
 import { rememberMeManagerClass, sessionManagerClass, standIn } from '../sessions/classes.js';
@@ -52,10 +54,9 @@ const storageEvaluatorClass = defineClass({
   create: ({ sessionStorageEnabled }) => sessionStorageEnabled,
 });
 
-const cacheManagerKind = kind<null>('cacheManager');
-
 export interface Security extends Authentication {
   readonly caseSensitivePermissions: boolean;
+  readonly cacheManager: CacheManager | undefined;
   readonly basicSessions: boolean;
   readonly sessionManager: SessionManagerSettings;
   readonly rememberMe: RememberMeSettings | undefined;
@@ -76,13 +77,14 @@ export const securityManagerClass = defineClass({
     subjectDAO: group('Where a login is kept.', { sessionStorageEvaluator: child(storageEvaluatorClass, 'Whether it is.') }),
     ...ignored(['sessionMode', 'subjectFactory', 'eventBus']),
   },
-  create({ realms, realm, authenticator, authorizer, sessionManager, rememberMeManager, subjectDAO }, context) {
+  create({ realms, realm, authenticator, authorizer, sessionManager, rememberMeManager, subjectDAO, cacheManager }, context) {
     const listed = context.lastSet('realm', 'realms') === 'realm' ? realm && [realm] : realms;
     return {
       realms: listed?.filter((candidate) => authenticator.realms?.includes(candidate) ?? true) ?? authenticator.realms,
       strategy: authenticator.strategy,
       caseSensitivePermissions: authorizer.caseSensitive,
       basicSessions: subjectDAO.sessionStorageEvaluator,
+      cacheManager,
       sessionManager,
       rememberMe: rememberMeManager,
     };
@@ -113,11 +115,7 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
   storageEvaluatorClass,
   filterChainResolverClass,
   shiroFilterClass,
-  standIn(['org.apache.shiro.cache.MemoryConstrainedCacheManager'], cacheManagerKind, 'Roles and permissions are cached either way.'),
-  standIn(
-    ['org.apache.shiro.cache.ehcache.EhCacheManager'], cacheManagerKind, 'Roles and permissions are cached either way.',
-    ['cacheManagerConfigFile', 'cacheManager'],
-  ),
+  ...cacheManagerClasses,
   standIn(
     ['org.apache.shiro.config.ogdl.event.LoggingBeanEventListener', 'org.apache.shiro.config.event.LoggingBeanEventListener'],
     kind('beanListener'), 'No effect: it logs how Java objects are made.',

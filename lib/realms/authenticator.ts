@@ -1,39 +1,104 @@
+import { randomBytes } from 'node:crypto';
+import type { StoredPassword } from '../credentials/matcher.js';
+import type { ConfiguredRealm } from './configured-realm.js';
 import type { Identities } from './identities.js';
 import type { Identity, Membership } from './identity.js';
-import type { Account, ConfiguredRealm } from './realm.js';
+import type { Account } from './realm.js';
 import type { Strategy } from './strategies.js';
 
 export type Failure = 'unknownAccount' | 'wrongPassword' | 'lockedAccount';
-export type Outcome = { readonly identity: Identity; readonly failure?: undefined } | { readonly failure: Failure };
+export type Outcome =
+  | { readonly identity: Identity; readonly failure?: undefined }
+  /** With a `fault`, one realm refused the password while another, which might have taken it, was out of reach. */
+  | { readonly failure: Failure; readonly fault?: Error };
 
-/** Checks a name and password against the realms. */
+/** What one realm knows of a name. */
+type Lookup = { readonly source: ConfiguredRealm; readonly account?: Account; readonly fault?: Error };
+
+/** A name that has been looked up, at no cost in hashing. */
+export interface Candidate {
+  /** As the first realm that knows it spells it, or else as typed. */
+  readonly name: string;
+  readonly known: boolean;
+  /** Rejects with an UnavailableError if only a realm that is out of reach could tell. */
+  verify(password: string): Promise<Outcome>;
+}
+
+/** No store holds such a name, and some would answer it with an error. */
+const isImpossible = (name: string): boolean => name === '' || name.length > 1024 || /[\p{Cc}\p{Cs}]/u.test(name);
+
+/** Checks names, passwords and tokens against the realms. */
 export class Authenticator {
-  constructor(
-    private readonly realms: readonly ConfiguredRealm[],
-    private readonly strategy: Strategy,
-    private readonly identities: Identities,
-  ) {}
+  readonly #forPasswords: readonly ConfiguredRealm[];
+  readonly #decoys = new Map<ConfiguredRealm, StoredPassword>();
 
-  async authenticate(name: string, password: string): Promise<Outcome> {
-    const accepted: Membership[] = [];
-    let failure: Failure = 'unknownAccount';
-    for (const source of this.realms) {
-      const account = name === '' ? undefined : await source.realm.findAccount(name);
-      const matches = await this.#check(source, account, name, password);
-      if (account && matches && !account.locked) accepted.push({ source, account });
-      // Only someone who knows the password learns that the account is locked.
-      else if (account && failure !== 'lockedAccount') failure = matches ? 'lockedAccount' : 'wrongPassword';
-      if (this.strategy === 'first' && accepted.length > 0) break;
-    }
-    const enough = accepted.length >= (this.strategy === 'all' ? Math.max(this.realms.length, 1) : 1);
-    return enough ? { identity: await this.identities.of(accepted) } : { failure };
+  constructor(private readonly realms: readonly ConfiguredRealm[], private readonly strategy: Strategy, private readonly identities: Identities) {
+    this.#forPasswords = realms.filter(({ tokensOnly }) => !tokensOnly);
   }
 
-  async #check(source: ConfiguredRealm, account: Account | undefined, name: string, password: string): Promise<boolean> {
-    if (password === '') return false;
-    if (account?.password) return source.matcher.matches(password, { password: account.password, salt: account.salt });
-    const decoy = source.decoyFor?.(name);
-    if (decoy) await source.matcher.matches(password, decoy);
+  async lookUp(typed: string): Promise<Candidate> {
+    const readAt = performance.now();
+    const lookups = await Promise.all((isImpossible(typed) ? [] : this.#forPasswords).map(async (source): Promise<Lookup> => {
+      try {
+        return { source, account: await source.realm.findAccount(typed) };
+      } catch (fault) {
+        return { source, fault: fault as Error };
+      }
+    }));
+    const name = lookups.find(({ account }) => account)?.account!.name;
+    return { name: name ?? typed, known: name !== undefined, verify: (password) => this.#verify(lookups, typed, password, readAt) };
+  }
+
+  /** The first realm that knows the token decides. */
+  async byToken(token: string): Promise<Outcome> {
+    let fault: Error | undefined;
+    for (const source of token === '' ? [] : this.realms) {
+      try {
+        const owner = await source.realm.findTokenOwner?.(token);
+        const account = owner === undefined ? undefined : await source.realm.findAccount(owner);
+        if (account) return account.locked ? { failure: 'lockedAccount' } : { identity: await this.identities.of([{ source, account }]) };
+      } catch (error) {
+        fault = error as Error;
+      }
+    }
+    if (fault) throw fault;
+    return { failure: 'unknownAccount' };
+  }
+
+  async #verify(lookups: readonly Lookup[], typed: string, password: string, readAt: number): Promise<Outcome> {
+    const accepted: Membership[] = [];
+    let failure: Failure | undefined;
+    let fault: Error | undefined;
+    for (const { source, account, fault: unreachable } of lookups) {
+      try {
+        if (unreachable) throw unreachable;
+        const matches = password !== '' && (await this.#check(source, account, typed, password));
+        if (account && matches && !account.locked) accepted.push({ source, account });
+        // Only someone who knows the password learns that the account is locked.
+        else if (account && failure !== 'lockedAccount') failure = matches ? 'lockedAccount' : 'wrongPassword';
+      } catch (error) {
+        fault = error as Error;
+      }
+      if (this.strategy === 'first' && accepted.length > 0) break;
+    }
+    if (accepted.length >= (this.strategy === 'all' ? Math.max(lookups.length, 1) : 1)) return { identity: await this.identities.of(accepted, readAt) };
+    if (fault && !failure) throw fault;
+    return { failure: failure ?? 'unknownAccount', fault };
+  }
+
+  async #check(source: ConfiguredRealm, account: Account | undefined, typed: string, password: string): Promise<boolean> {
+    const { realm, matcher } = source;
+    if (realm.checkPassword) {
+      if (account) return (await realm.checkPassword(account, password)) === true;
+      await source.imitateCheck?.();
+    } else if (account?.password) {
+      const stored = { password: account.password, salt: account.salt };
+      if (!source.roster && matcher.strength(stored.password) !== 'unusable') this.#decoys.set(source, stored);
+      return matcher.matches(password, stored);
+    } else {
+      const decoy = source.decoyFor?.(typed) ?? this.#decoys.get(source);
+      await (decoy ? matcher.matches(password, decoy) : matcher.hash(randomBytes(12).toString('hex')));
+    }
     return false;
   }
 }

@@ -1,11 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import type { Awaitable } from '../http/timeout.js';
 import { SettingError } from '../ini/schema.js';
+import type { CacheLimits } from './cache-managers.js';
+import type { ConfiguredRealm } from './configured-realm.js';
 import { accountsOf, claimOf } from './identity.js';
 import type { Claim, Identity, Membership } from './identity.js';
 import { parsePermission } from './permission.js';
 import type { Permission } from './permission.js';
-import type { ConfiguredRealm } from './realm.js';
 import type { Roster } from './roster.js';
 
 export interface IdentitySources {
@@ -13,16 +14,17 @@ export interface IdentitySources {
   /** [roles], whose permissions go with a role from any realm. */
   readonly roles: Roster['roles'];
   readonly caseSensitivePermissions: boolean;
+  readonly cache: CacheLimits;
 }
-
-const CACHE = { max: 10_000, ttl: 60_000 };
 
 /** Finds what a user may do at present. Answers are cached, and one lookup per user is in flight at a time. */
 export class Identities {
-  readonly #cache = new LRUCache<string, Identity>(CACHE);
+  readonly #cache: LRUCache<string, Identity>;
   readonly #inFlight = new Map<string, Promise<Identity | undefined>>();
 
-  constructor(private readonly sources: IdentitySources) {}
+  constructor(private readonly sources: IdentitySources) {
+    this.#cache = new LRUCache(sources.cache);
+  }
 
   /** Undefined once the account is gone or locked, or its password has changed. */
   confirm(claim: Claim): Awaitable<Identity | undefined> {
@@ -45,7 +47,7 @@ export class Identities {
     // A user's sessions then share one copy of these strings.
     const { user, accounts, stamp } = known?.stamp === claim.stamp ? known : claim;
     const identity = { user, accounts, stamp, roles, permissions: [...written].flatMap((text) => this.#parse(text)) };
-    this.#cache.set(identity.accounts, identity, { start: readAt });
+    if (this.sources.cache.ttl > 0) this.#cache.set(identity.accounts, identity, { start: readAt });
     return identity;
   }
 

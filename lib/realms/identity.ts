@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
+import type { ConfiguredRealm } from './configured-realm.js';
 import { implies } from './permission.js';
 import type { Permission } from './permission.js';
-import type { Account, ConfiguredRealm } from './realm.js';
+import type { Account } from './realm.js';
 
 /** Who logged in, in the form that sessions and remember-me cookies keep. */
 export interface Claim {

@@ -1,15 +1,18 @@
 import { hash, randomBytes } from 'node:crypto';
-import { choice } from '../ini/properties.js';
+import { choice, ignored } from '../ini/properties.js';
 import { defineClass } from '../ini/schema.js';
 import type { BuildContext, ClassSpec, Settings } from '../ini/schema.js';
-import { configureRealm, realmKind, realmProperties } from './realm.js';
-import type { Account, ConfiguredRealm } from './realm.js';
+import { ignoredRealmProperties, matcherProperty, realmKind } from './configured-realm.js';
+import type { ConfiguredRealm } from './configured-realm.js';
+import type { Account } from './realm.js';
 import type { Roster } from './roster.js';
 
 const DECOY_KEY = randomBytes(16).toString('hex');
 
 export const rosterRealmProperties = {
-  ...realmProperties,
+  ...matcherProperty,
+  ...ignoredRealmProperties,
+  ...ignored(['cachingEnabled', 'authorizationCachingEnabled', 'authorizationCacheName', 'cacheManager'], 'these users are always in memory'),
   saltStyle: choice('EXTERNAL salts each hash with the user name.', ['NO_SALT', 'EXTERNAL'], 'NO_SALT'),
 };
 
@@ -22,13 +25,15 @@ export function rosterRealm(roster: Roster, settings: Settings<typeof rosterReal
   };
   let passwords: string[] | undefined;
   return {
-    ...configureRealm({
+    name: context.name,
+    matcher: settings.credentialsMatcher,
+    realm: {
       findAccount,
       findGrants(name) {
         const held = users.get(name)?.roles ?? [];
         return { roles: held, permissions: held.flatMap((role) => roles.get(role)?.permissions ?? []) };
       },
-    }, settings, context),
+    },
     roster,
     // An unknown name always costs what one of the real accounts does, also where their hashes differ in cost.
     decoyFor(name) {

@@ -2,8 +2,8 @@ import { decode } from '../ini/decode.js';
 import { file } from '../ini/properties.js';
 import { defineClass, SettingError } from '../ini/schema.js';
 import { readSections } from '../ini/sections.js';
+import { realmKind } from './configured-realm.js';
 import { rosterRealm, rosterRealmProperties } from './ini-realm.js';
-import { realmKind } from './realm.js';
 import { readRoster } from './roster.js';
 
 export const iniRealmClass = defineClass({

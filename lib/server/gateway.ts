@@ -55,6 +55,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
     streams.close();
     await Promise.all([plain, secure].map(async (listener) => listener?.close(gateway.timeouts.shutdown)));
     live.upstream.close();
+    await Promise.allSettled(policy.resources.map((resource) => resource.close()));
   };
   try {
     await secure?.listen(gateway.tls!.listen);

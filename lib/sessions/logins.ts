@@ -25,10 +25,12 @@ export class Logins {
   constructor(private readonly authenticator: Authenticator, private readonly identities: Identities, private readonly emit: Emit) {}
 
   async withPassword(name: string, password: string, address: string): Promise<Outcome> {
-    const outcome = await this.authenticator.authenticate(name, password);
+    const candidate = await this.authenticator.lookUp(name);
+    const outcome = await candidate.verify(password);
     if (!outcome.failure) this.emit({ type: 'login', user: outcome.identity.user, address });
     // An unknown name is often a password typed in the wrong field.
-    else this.emit({ type: 'loginFailure', user: outcome.failure === 'unknownAccount' ? undefined : name, address, reason: outcome.failure });
+    else this.emit({ type: 'loginFailure', user: candidate.known ? candidate.name : undefined, address, reason: outcome.failure });
+    if (outcome.failure && outcome.fault) throw outcome.fault;
     return outcome;
   }
 

@@ -10,7 +10,7 @@ t.test('an unknown name costs a hash too, and the decoy admits nobody', async (t
   const [realm] = policy.realms;
   const checks = t.capture(realm.matcher, 'matches', realm.matcher.matches);
   const authenticator = new Authenticator(policy.realms, 'any', new Identities(policy));
-  t.same(await authenticator.authenticate('nobody', 'lovelace'), { failure: 'unknownAccount' });
+  t.has(await (await authenticator.lookUp('nobody')).verify('lovelace'), { failure: 'unknownAccount' });
   t.match(checks().map(({ args }) => args), [['lovelace', { password: 'lovelace' }]]);
 });
 

@@ -1,0 +1,3 @@
+import type { ClassSpec } from '../../ini/schema.js';
+
+export const sqlClasses: readonly ClassSpec<unknown>[] = [];
