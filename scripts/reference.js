@@ -29,7 +29,7 @@ function section(title, spec) {
   ].filter(Boolean).join('\n\n');
 }
 
-const implicit = Object.entries(implicitObjects({ users: new Map(), roles: new Map() }));
+const implicit = Object.entries(implicitObjects('shiro.ini', { users: new Map(), roles: new Map() }));
 const others = CLASSES.filter((spec) => !implicit.some(([, used]) => used === spec));
 
 console.log([

@@ -2,19 +2,22 @@ import { formatDiagnostic } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
 import type { ConfigSource } from '../policy/source.js';
 
-export const CONFIG_FLAGS = {
+/** For every command that reads the file. */
+export const FILE_FLAGS = {
   config: { type: 'string', short: 'c' },
-  upstream: { type: 'string' },
-  listen: { type: 'string' },
   set: { type: 'string', multiple: true },
   encoding: { type: 'string' },
 } as const;
 
-export const CONFIG_HELP = `  -c, --config FILE     the INI file (default: shiro.ini, or SHIRO_GATEWAY_CONFIG)
-  --upstream URL        the app (or SHIRO_GATEWAY_UPSTREAM, or gateway.upstream)
-  --listen HOST:PORT    where to listen (or SHIRO_GATEWAY_LISTEN, or gateway.listen; default: 127.0.0.1:8000)
+export const FILE_HELP = `  -c, --config FILE     the INI file (default: shiro.ini, or SHIRO_GATEWAY_CONFIG)
   --set KEY=VALUE       replace or add a line of [main]; may be repeated
   --encoding NAME       the file's encoding if it is not UTF-8, such as gbk or windows-1252`;
+
+export const CONFIG_FLAGS = { ...FILE_FLAGS, upstream: { type: 'string' }, listen: { type: 'string' } } as const;
+
+export const CONFIG_HELP = `${FILE_HELP}
+  --upstream URL        the app (or SHIRO_GATEWAY_UPSTREAM, or gateway.upstream)
+  --listen HOST:PORT    where to listen (or SHIRO_GATEWAY_LISTEN, or gateway.listen; default: 127.0.0.1:8000)`;
 
 /** A flag beats the environment, which beats the file. */
 export function sourceOf(flags: Partial<ConfigSource>): ConfigSource {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
+import { describeFault } from '../http/timeout.js';
 import { startGateway } from '../server/gateway.js';
 import type { Gateway, GatewayOptions } from '../server/gateway.js';
 import type { Command } from './command.js';
@@ -9,6 +10,8 @@ import { CONFIG_FLAGS, CONFIG_HELP, printDiagnostics, sourceOf } from './config-
 export async function runUntilStopped(options: GatewayOptions, onStarted: (gateway: Gateway) => void): Promise<void> {
   const stopped = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
   const gateway = await startGateway(options);
+  // A plug-in can throw from a timer or an event of its own, where no caller can catch it. No request is admitted by it.
+  process.on('uncaughtException', (error) => console.error(`shiro-gateway: uncaught ${describeFault(error)}`));
   onStarted(gateway);
   await stopped;
   await gateway.close();
@@ -28,6 +31,7 @@ ${CONFIG_HELP}
 Commands:
   demo       run the example in front of a small built-in app
   hash       make a password hash for [users]
+  user       add, change, remove and list accounts
 
 Examples:
   shiro-gateway --config shiro.ini --upstream http://127.0.0.1:8080

@@ -37,7 +37,7 @@ export function splitEntry(text: string): [key: string, value: string] {
   return [key.includes('\\') ? key.replace(/\\(.)/gs, '$1') : key, value.trimEnd()];
 }
 
-function isContinued(line: string): boolean {
+export function isContinued(line: string): boolean {
   let end = line.length;
   while (line[end - 1] === '\\') end--;
   return (line.length - end) % 2 === 1;

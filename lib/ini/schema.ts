@@ -58,7 +58,7 @@ export type Settings<P extends Properties> = { readonly [Name in keyof P]: P[Nam
 export interface Resource {
   readonly name: string;
   /** Rejects, with a message fit for a log, if it cannot be reached. */
-  probe(): Promise<void>;
+  probe?(): Promise<void>;
   close(): Promise<void>;
 }
 

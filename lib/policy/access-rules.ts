@@ -1,18 +1,30 @@
 import { refuseAmbiguous } from '../ini/ambiguity.js';
-import type { Diagnostics } from '../ini/diagnostics.js';
+import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
 import type { Expand } from '../ini/interpolate.js';
 import { placeOf } from '../ini/parse.js';
+import type { Entry } from '../ini/parse.js';
 import type { IniFile } from '../ini/sections.js';
 import type { AccessRules } from '../rules/decide.js';
 import { filterKind } from '../rules/filter.js';
 import type { Filter, Site } from '../rules/filter.js';
-import { compileRule, looksLikeRule } from '../rules/rule.js';
-import type { RuleContext } from '../rules/rule.js';
+import { compileRule, isCatchAll, looksLikeRule } from '../rules/rule.js';
+import type { Rule, RuleContext } from '../rules/rule.js';
 import { RuleTable } from '../rules/table.js';
 import { gatewayClass } from './gateway-class.js';
 import type { MainObjects } from './objects.js';
 import { routeFinder } from './routes.js';
+import type { RuleRow } from './rule-source.js';
 import { filterChainResolverClass, securityManagerClass } from './security-manager.js';
+
+export interface CompiledRules {
+  readonly site: Site;
+  /** The file's rules alone. */
+  readonly access: AccessRules;
+  /** With the rows of `gateway.rules`. Throws a ConfigError if any is wrong. */
+  readonly accessWith: (rows: readonly RuleRow[]) => AccessRules;
+}
+
+const STANDARD_FORM = { usernameParam: 'username', passwordParam: 'password', rememberMeParam: 'rememberMe', successUrl: '/' };
 
 /** Works with whatever of [main] is sound, so that [urls] is checked in the same run. */
 function ruleContextOf(objects: MainObjects, expand: Expand): RuleContext {
@@ -30,13 +42,8 @@ function ruleContextOf(objects: MainObjects, expand: Expand): RuleContext {
   return { filters, site, expand };
 }
 
-const STANDARD_FORM = { usernameParam: 'username', passwordParam: 'password', rememberMeParam: 'rememberMe', successUrl: '/' };
-
-/** Undefined if there are errors, here or before. */
-export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: Expand, diagnostics: Diagnostics): AccessRules | undefined {
-  const context = ruleContextOf(objects, expand);
-  const { filters, site } = context;
-  const rules = ini.urls.map((entry) => {
+function compileEntries(entries: readonly Entry[], context: RuleContext, diagnostics: Diagnostics): Rule[] {
+  return entries.map((entry) => {
     const place = placeOf(entry, looksLikeRule(entry.key) ? entry.value : undefined);
     const sound = diagnostics.attempt(place, () => {
       refuseAmbiguous(entry);
@@ -44,29 +51,44 @@ export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: E
     });
     return compileRule({ key: entry.key, chain: entry.value, place }, context, ({ message, mend }) => sound && diagnostics.error(place, message, mend));
   });
-  const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
+}
+
+function compileRows(rows: readonly RuleRow[], context: RuleContext): Rule[] {
+  const diagnostics = new Diagnostics();
+  const entries = rows.map(([key, value], index) => ({ key, value, file: 'gateway.rules', line: index + 1, lastLine: index + 1 }));
+  // Whoever may write to the table is not thereby allowed to read the gateway's environment and files.
+  const rules = compileEntries(entries, { ...context, expand: (text) => text }, diagnostics);
+  for (const { pattern, place } of rules) if (pattern[0] !== '/') diagnostics.error(place, 'the pattern matches nothing', 'start it with /');
+  if (diagnostics.hasErrors) throw new ConfigError(diagnostics.all);
+  return rules;
+}
+
+/** Undefined if there are errors, here or before. */
+export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: Expand, diagnostics: Diagnostics): CompiledRules | undefined {
+  const context = ruleContextOf(objects, expand);
+  const { filters, site } = context;
+  const ofFile = compileEntries(ini.urls, context, diagnostics);
+  const misused = (name: string, message: string): void => (
+    diagnostics.error(objects.graph.objects.get(name)!.place!, message, 'give the new filter another name')
+  );
   const pathChecks = filters.get('invalidRequest')?.pathChecks;
-  if (filters.get('invalidRequest') && !pathChecks) {
-    diagnostics.error(objects.graph.objects.get('invalidRequest')!.place!, 'invalidRequest must stay an InvalidRequestFilter', 'give the new filter another name');
-  }
+  if (filters.get('invalidRequest') && !pathChecks) misused('invalidRequest', 'invalidRequest must stay an InvalidRequestFilter');
+  const chain = objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')?.allowAccessByDefault ? 'anon' : 'noAccess';
+  const fallback = compileRule({ key: '/**', chain, place: { file: ini.file, line: 0 } }, context, ({ message }) => (
+    misused(chain, `${chain} guards the paths without a rule: ${message}`)
+  ));
+  const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
   if (diagnostics.hasErrors || !gateway || !pathChecks) return undefined;
 
-  const open = objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')!.allowAccessByDefault;
-  const chain = open ? 'anon' : 'noAccess';
-  const fallback = compileRule({ key: '/**', chain, place: { file: ini.file, line: 0 } }, context, ({ message }) => {
-    diagnostics.error(objects.graph.objects.get(chain)!.place!, `${chain} guards the paths without a rule: ${message}`, 'give the new filter another name');
-  });
-  const coversAll = rules.some(({ pattern, methods }) => pattern === '/**' && !methods);
-  const inUse = new Set<Filter>([...rules, ...(coversAll ? [] : [fallback])].flatMap(({ links }) => links.map(({ filter }) => filter)));
-  const authc = filters.get('authc')!;
-  if (authc.login?.url !== undefined) inUse.add(authc);
-  const findRoute = routeFinder({
-    site,
-    filters: [...inUse],
-    defaultForm: authc.login?.form ?? STANDARD_FORM,
-    loginActions: gateway.loginActions,
-    appDrawsPage: gateway.loginPage === 'upstream',
-  });
-  const { contextPath, trustedOrigins } = site;
-  return { pathChecks, contextPath, trustedOrigins, table: new RuleTable(rules, site.caseInsensitive), fallback, findRoute };
+  const assemble = (rules: readonly Rule[]): AccessRules => {
+    const inUse = new Set<Filter>([...rules, ...(rules.some(isCatchAll) ? [] : [fallback])].flatMap(({ links }) => links.map(({ filter }) => filter)));
+    const authc = filters.get('authc')!;
+    if (authc.login?.url !== undefined) inUse.add(authc);
+    const findRoute = routeFinder({ site, filters: [...inUse], defaultForm: authc.login?.form ?? STANDARD_FORM, gateway });
+    const { contextPath, trustedOrigins } = site;
+    return { pathChecks, contextPath, trustedOrigins, table: new RuleTable(rules, site.caseInsensitive), fallback, findRoute };
+  };
+  const catchAll = ofFile.findIndex(isCatchAll);
+  const at = catchAll < 0 ? ofFile.length : catchAll;
+  return { site, access: assemble(ofFile), accessWith: (rows) => assemble([...ofFile.slice(0, at), ...compileRows(rows, context), ...ofFile.slice(at)]) };
 }

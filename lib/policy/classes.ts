@@ -1,6 +1,7 @@
 import { credentialClasses } from '../credentials/classes.js';
 import { anonClass } from '../filters/anon.js';
 import { authcBasicClass } from '../filters/authc-basic.js';
+import { authcBearerClass } from '../filters/authc-bearer.js';
 import { authcClass } from '../filters/authc.js';
 import { denyClass } from '../filters/deny.js';
 import { guestClass } from '../filters/guest.js';
@@ -24,7 +25,8 @@ import { closest } from '../ini/suggest.js';
 import { ldapClasses } from '../realms/ldap/classes.js';
 import { sqlClasses } from '../realms/sql/classes.js';
 import { strategyClasses } from '../realms/strategies.js';
-import { iniRealmClass } from '../realms/text-realms.js';
+import { iniRealmClass, propertiesRealmClass } from '../realms/text-realms.js';
+import { tokenRealmClass } from '../realms/token-realm.js';
 import type { Filter } from '../rules/filter.js';
 import { sessionClasses } from '../sessions/classes.js';
 import { managerClasses } from './security-manager.js';
@@ -34,6 +36,7 @@ export const BUILT_IN_FILTERS: Readonly<Record<string, ClassSpec<Filter>>> = {
   anon: anonClass,
   authc: authcClass,
   authcBasic: authcBasicClass,
+  authcBearer: authcBearerClass,
   user: userClass,
   guest: guestClass,
   logout: logoutClass,
@@ -58,6 +61,8 @@ export const CLASSES: readonly ClassSpec<unknown>[] = [
   ...managerClasses,
   ...sessionClasses,
   iniRealmClass,
+  propertiesRealmClass,
+  tokenRealmClass,
   ...sqlClasses,
   ...ldapClasses,
   ...strategyClasses,
@@ -78,5 +83,16 @@ export function findClass(className: string, objectName: string): ClassSpec<unkn
     const mend = meant ? `did you mean "${meant}"?` : `a key without a dot makes an object; to set a property write OBJECT.${objectName}, and keep users in [users]`;
     throw new SettingError('the value is not a known class', mend);
   }
-  throw new SettingError(`unknown class ${className}`, meant ? `did you mean "${meant}"?` : 'the gateway runs no Java: use one of the classes in docs/reference.md');
+  const mend = waysOut(lastPart(className), objectName);
+  if (!meant) throw new SettingError(`unknown class ${className}`, mend);
+  throw new SettingError(`unknown class ${className}`, `did you mean "${meant}"?${className.startsWith('org.apache.shiro.') ? '' : ` If not: ${mend}`}`);
+}
+
+function waysOut(shortName: string, name: string): string {
+  const plugIn = `a JavaScript plug-in: --set ${name}=./${name}.js (docs/plugins.md)`;
+  if (/DataSource|Pool/.test(shortName)) {
+    return `the gateway runs no Java. Name the database itself: --set ${name}=HikariDataSource --set ${name}.jdbcUrl=jdbc:... (docs/sql.md)`;
+  }
+  const builtIn = /Filter/.test(shortName) ? 'Use a built-in filter such as anyRoles (docs/rules.md), JdbcRealm for users in a database' : 'For users in a database use JdbcRealm';
+  return `the gateway runs no Java. ${builtIn} (docs/sql.md); for anything else, ${plugIn}`;
 }

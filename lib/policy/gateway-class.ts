@@ -1,8 +1,9 @@
 import { parseUrl } from '../filters/properties.js';
 import { addresses } from '../http/addresses.js';
+import { certificates } from '../http/certificates.js';
 import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
-import { choice, duration, file, flag, group, integer, list, optional, optionalInteger, parsed, readNamedFile, withoutDefault } from '../ini/properties.js';
+import { choice, duration, file, flag, group, integer, list, optional, optionalInteger, parsed, readNamedFile, references, withoutDefault } from '../ini/properties.js';
 import type { FileContent } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { Settings, Value, ValueProperty } from '../ini/schema.js';
@@ -11,7 +12,9 @@ import { createPages } from '../pages/pages.js';
 import type { Pages } from '../pages/views.js';
 import { parseHeaderName } from '../proxy/header-names.js';
 import { parseUpstream } from '../proxy/upstream-address.js';
-import { certificates, timeouts, tlsListener } from './network-settings.js';
+import { listenerKind } from '../sessions/events.js';
+import { timeouts, tlsListener } from './network-settings.js';
+import { ruleSource } from './rule-source.js';
 
 const PAGE_MODES = ['builtin', 'upstream'] as const;
 
@@ -65,6 +68,8 @@ const properties = {
   }),
   userHeader: parsed('header', 'Tells the app who the user is.', 'Remote-User', parseHeaderName),
   rolesHeader: parsed('header', 'Tells the app their roles, separated by commas.', 'Remote-Groups', parseHeaderName),
+  rules: ruleSource,
+  listeners: references(listenerKind, 'Plug-ins that hear of every event.'),
   cache: group('The cache of roles and permissions.', {
     ttl: withoutDefault(duration("How long a revoked role or a removed account may go on working; 0 for no cache. Unless set: ehcache.xml's, or 60s.", '0')),
     max: optionalInteger("How many users it holds. Unless set: ehcache.xml's, or 10,000.", 1, 10_000_000),

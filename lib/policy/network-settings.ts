@@ -1,11 +1,9 @@
-import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
+import { certificates } from '../http/certificates.js';
 import { parseListenAddress } from '../http/listen-address.js';
 import type { ListenAddress } from '../http/listen-address.js';
-import { child, duration, file, group, optional, readNamedFile } from '../ini/properties.js';
-import type { FileContent } from '../ini/properties.js';
+import { child, duration, file, group, optional } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
-import type { ValueProperty } from '../ini/schema.js';
 
 const NOT_ZERO = { shortest: 1 };
 
@@ -18,18 +16,6 @@ export const timeouts = group('Limits on waiting. None limits the total time of 
   clientBody: duration("For the next piece of a client's body, and for the whole of a login form.", '60s', NOT_ZERO),
   shutdown: duration('For the requests in flight to finish after SIGTERM.', '8s'),
 });
-
-export function certificates(help: string): ValueProperty<FileContent | undefined> {
-  return optional('file', help, (value) => {
-    const found = readNamedFile(value.path());
-    try {
-      if (found.content.includes('-----BEGIN') && new X509Certificate(found.content)) return found;
-    } catch {
-      // Reported below.
-    }
-    throw new SettingError(`${found.path} holds no PEM certificate`, 'name a file with a -----BEGIN CERTIFICATE----- block');
-  });
-}
 
 export interface TlsSettings {
   readonly listen: ListenAddress;

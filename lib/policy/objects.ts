@@ -3,6 +3,7 @@ import { Builder } from '../ini/build.js';
 import type { Diagnostics } from '../ini/diagnostics.js';
 import { ObjectGraph } from '../ini/graph.js';
 import type { Expand } from '../ini/interpolate.js';
+import { SettingError } from '../ini/schema.js';
 import type { ClassSpec, Kind } from '../ini/schema.js';
 import type { IniFile } from '../ini/sections.js';
 import { implicitRealmClass } from '../realms/ini-realm.js';
@@ -11,15 +12,22 @@ import { BUILT_IN_FILTERS, findClass } from './classes.js';
 import { gatewayClass } from './gateway-class.js';
 import { filterChainResolverClass, securityManagerClass, shiroFilterClass } from './security-manager.js';
 
-export function implicitObjects(roster: Roster): Record<string, ClassSpec<unknown>> {
+export function implicitObjects(file: string, roster: Roster): Record<string, ClassSpec<unknown>> {
   return {
     gateway: gatewayClass,
     securityManager: securityManagerClass,
-    iniRealm: implicitRealmClass(roster),
+    iniRealm: implicitRealmClass(file, roster),
     filterChainResolver: filterChainResolverClass,
     shiroFilter: shiroFilterClass,
     ...BUILT_IN_FILTERS,
   };
+}
+
+interface ObjectOptions {
+  readonly expand: Expand;
+  readonly encoding: string | undefined;
+  readonly diagnostics: Diagnostics;
+  readonly plugins: ReadonlyMap<string, ClassSpec<unknown> | SettingError>;
 }
 
 /** The objects of [main], built. One whose lines are in error is undefined. */
@@ -27,10 +35,14 @@ export class MainObjects {
   readonly graph: ObjectGraph;
   readonly builder: Builder;
 
-  constructor(ini: IniFile, roster: Roster, options: { expand: Expand; encoding: string | undefined; diagnostics: Diagnostics }) {
-    const { expand, encoding, diagnostics } = options;
+  constructor(ini: IniFile, roster: Roster, { expand, encoding, diagnostics, plugins }: ObjectOptions) {
     const { folder, file } = ini;
-    this.graph = new ObjectGraph({ implicit: Object.entries(implicitObjects(roster)), findClass, expand, folder, diagnostics });
+    const classOf = (className: string, objectName: string): ClassSpec<unknown> => {
+      const plugin = plugins.get(className);
+      if (plugin instanceof SettingError) throw plugin;
+      return plugin ?? findClass(className, objectName);
+    };
+    this.graph = new ObjectGraph({ implicit: Object.entries(implicitObjects(file, roster)), findClass: classOf, expand, folder, diagnostics });
     this.graph.apply(ini.main);
     this.builder = new Builder(diagnostics, { file, line: 0 }, { folder, expand, encoding });
     for (const bean of this.graph.objects.values()) this.builder.build(bean);

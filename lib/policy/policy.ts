@@ -3,15 +3,17 @@ import type { Diagnostic } from '../ini/diagnostics.js';
 import { expander } from '../ini/interpolate.js';
 import type { Resource } from '../ini/schema.js';
 import { readSections, readText } from '../ini/sections.js';
+import { loadPlugins } from '../plugins/load.js';
 import { cacheLimitsOf } from '../realms/cache-managers.js';
 import type { IdentitySources } from '../realms/identities.js';
 import { realmKind } from '../realms/configured-realm.js';
 import type { ConfiguredRealm } from '../realms/configured-realm.js';
 import { readRoster } from '../realms/roster.js';
 import type { Strategy } from '../realms/strategies.js';
-import type { AccessRules } from '../rules/decide.js';
+import type { Notify, SecurityEvent } from '../sessions/events.js';
 import type { SessionSettings } from '../sessions/session-manager.js';
 import { compileAccessRules } from './access-rules.js';
+import type { CompiledRules } from './access-rules.js';
 import { gatewayClass } from './gateway-class.js';
 import type { GatewaySettings } from './gateway-class.js';
 import { MainObjects } from './objects.js';
@@ -21,23 +23,28 @@ import { withOverrides } from './source.js';
 import type { ConfigSource } from './source.js';
 
 /** All that one configuration says, checked and compiled. It never changes. */
-export interface Policy extends IdentitySources {
+export interface Policy extends IdentitySources, CompiledRules {
   readonly gateway: GatewaySettings;
-  readonly access: AccessRules;
   readonly sessions: SessionSettings;
   readonly strategy: Strategy;
+  listenersOf(event: SecurityEvent): ReadonlySet<Notify>;
   readonly resources: readonly Resource[];
   /** Warnings and notes. */
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** Shiro makes iniRealm only for a file with users or roles; one with roles alone could log nobody in. */
+/** An iniRealm without users could log nobody in, so it stays only as the place for a first one. */
 function implicitRealms(objects: MainObjects): ConfiguredRealm[] {
-  return [...objects.ofKind(realmKind).values()].flatMap((realm) => (realm && (realm.name !== 'iniRealm' || realm.roster?.users.size !== 0) ? [realm] : []));
+  const realms = [...objects.ofKind(realmKind).values()].flatMap((realm) => realm ?? []);
+  return realms.filter(({ name, roster }) => name !== 'iniRealm' || roster?.users.size !== 0 || realms.length === 1);
 }
 
-/** Throws a ConfigError with every fault in the file. Opens no connection. */
-export function loadPolicy(source: ConfigSource): Policy {
+export async function closePolicy({ resources }: Pick<Policy, 'resources'>): Promise<void> {
+  await Promise.allSettled(resources.map((resource) => resource.close()));
+}
+
+/** Rejects with a ConfigError with every fault in the file. Opens no connection. */
+export async function loadPolicy(source: ConfigSource): Promise<Policy> {
   const diagnostics = new Diagnostics();
   const text = readText(source.config, source.encoding, diagnostics);
   if (text === undefined) throw new ConfigError(diagnostics.all);
@@ -46,21 +53,27 @@ export function loadPolicy(source: ConfigSource): Policy {
   const expand = expander(source.env ?? process.env, ini.folder);
 
   const roster = readRoster(ini, expand, diagnostics);
-  const objects = new MainObjects(ini, roster, { expand, encoding: source.encoding, diagnostics });
-  const access = compileAccessRules(ini, objects, expand, diagnostics);
+  const plugins = await loadPlugins(ini.main, ini.folder, expand);
+  const objects = new MainObjects(ini, roster, { expand, encoding: source.encoding, diagnostics, plugins });
+  const rules = compileAccessRules(ini, objects, expand, diagnostics);
   const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
   const security = objects.ofKind(securityManagerClass.kind).get('securityManager');
   const sessions = gateway && security && diagnostics.attempt({ file: ini.file, line: 0 }, () => sessionSettingsOf(security, gateway));
-  if (diagnostics.hasErrors || !access || !gateway || !security || !sessions) throw new ConfigError(diagnostics.all);
+  const { resources } = objects.builder;
+  if (diagnostics.hasErrors || !rules || !gateway || !security || !sessions) {
+    await closePolicy({ resources });
+    throw new ConfigError(diagnostics.all);
+  }
 
   const realms = security.realms ?? implicitRealms(objects);
   return {
+    ...rules,
     gateway,
-    access,
     sessions,
     realms,
     cache: cacheLimitsOf(realms.flatMap(({ caching }) => caching ?? []), security.cacheManager, gateway.cache),
-    resources: objects.builder.resources,
+    resources,
+    listenersOf: ({ type }) => new Set([...gateway.listeners ?? [], ...(type.startsWith('session') ? security.sessionManager : security).listeners]),
     roles: roster.roles,
     strategy: security.strategy,
     caseSensitivePermissions: security.caseSensitivePermissions,

@@ -4,6 +4,7 @@ import { OWN_PREFIX } from '../rules/decide.js';
 import type { AccessRules, Route } from '../rules/decide.js';
 import type { Filter, LoginForm, Site } from '../rules/filter.js';
 import { refusal } from '../rules/verdict.js';
+import type { GatewaySettings } from './gateway-class.js';
 
 export interface RouteOptions {
   readonly site: Site;
@@ -11,14 +12,14 @@ export interface RouteOptions {
   readonly filters: readonly Filter[];
   /** For a login URL that no form filter has. */
   readonly defaultForm: LoginForm;
-  readonly loginActions: readonly string[];
-  readonly appDrawsPage: boolean;
+  readonly gateway: GatewaySettings;
 }
 
 const notFound: Route = ({ request }) => refusal(request, { status: 404, code: 'notFound' });
 
 /** The URLs that the gateway answers itself: the login URLs, and everything under /.shiro/. */
-export function routeFinder({ site, filters, defaultForm, loginActions, appDrawsPage }: RouteOptions): AccessRules['findRoute'] {
+export function routeFinder({ site, filters, defaultForm, gateway }: RouteOptions): AccessRules['findRoute'] {
+  const appDrawsPage = gateway.loginPage === 'upstream';
   const pages = new Map<string, FormLogin>();
   const formFiltersFirst = filters.toSorted((a, b) => Number(!a.login?.form) - Number(!b.login?.form));
   for (const { login } of formFiltersFirst) {
@@ -28,7 +29,7 @@ export function routeFinder({ site, filters, defaultForm, loginActions, appDraws
     pages.set(pathKey(path, site), new FormLogin(url, login?.form ?? defaultForm, site, appDrawsPage));
   }
   const posts = new Map(pages);
-  for (const action of loginActions) {
+  for (const action of gateway.loginActions) {
     const key = pathKey(pathOfUrl(action)!, site);
     if (!posts.has(key)) posts.set(key, new FormLogin(pathOfUrl(site.loginUrl) ? site.loginUrl : action, defaultForm, site, appDrawsPage));
   }

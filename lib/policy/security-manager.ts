@@ -9,6 +9,8 @@ import { atLeastOneStrategyClass } from '../realms/strategies.js';
 import type { Strategy } from '../realms/strategies.js';
 import { rememberMeManagerClass, sessionManagerClass, standIn } from '../sessions/classes.js';
 import type { RememberMeSettings, SessionManagerSettings } from '../sessions/classes.js';
+import { listenerKind } from '../sessions/events.js';
+import type { Notify } from '../sessions/events.js';
 
 const permissionResolverClass = defineClass({
   names: ['org.apache.shiro.authz.permission.WildcardPermissionResolver'],
@@ -32,6 +34,7 @@ const authorizerClass = defineClass({
 
 interface Authentication {
   readonly strategy: Strategy;
+  readonly listeners: readonly Notify[];
   readonly realms: readonly ConfiguredRealm[] | undefined;
 }
 
@@ -42,8 +45,9 @@ const authenticatorClass = defineClass({
   properties: {
     authenticationStrategy: child(atLeastOneStrategyClass, 'How many realms must accept the password.'),
     realms: references(realmKind, 'Only these realms may log anyone in.'),
+    authenticationListeners: references(listenerKind, 'Plug-ins that hear of logins, failures and logouts.'),
   },
-  create: ({ authenticationStrategy, realms }) => ({ strategy: authenticationStrategy, realms }),
+  create: ({ authenticationStrategy: strategy, realms, authenticationListeners: listeners = [] }) => ({ strategy, realms, listeners }),
 });
 
 const storageEvaluatorClass = defineClass({
@@ -82,6 +86,7 @@ export const securityManagerClass = defineClass({
     return {
       realms: listed?.filter((candidate) => authenticator.realms?.includes(candidate) ?? true) ?? authenticator.realms,
       strategy: authenticator.strategy,
+      listeners: authenticator.listeners,
       caseSensitivePermissions: authorizer.caseSensitive,
       basicSessions: subjectDAO.sessionStorageEvaluator,
       cacheManager,

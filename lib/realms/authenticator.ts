@@ -97,7 +97,8 @@ export class Authenticator {
       return matcher.matches(password, stored);
     } else {
       const decoy = source.decoyFor?.(typed) ?? this.#decoys.get(source);
-      await (decoy ? matcher.matches(password, decoy) : matcher.hash(randomBytes(12).toString('hex')));
+      // Before any account has been seen, making a hash is the nearest thing, if the matcher can.
+      await (decoy ? matcher.matches(password, decoy) : matcher.hash(randomBytes(12).toString('hex')).catch(() => undefined));
     }
     return false;
   }

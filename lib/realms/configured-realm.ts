@@ -1,6 +1,7 @@
 import type { Matcher, StoredPassword } from '../credentials/matcher.js';
 import { simpleMatcherClass } from '../credentials/simple.js';
 import { withinTime } from '../http/timeout.js';
+import type { Awaitable } from '../http/timeout.js';
 import { child, duration, flag, ignored, optionalText, reference } from '../ini/properties.js';
 import { kind } from '../ini/schema.js';
 import type { BuildContext, Settings } from '../ini/schema.js';
@@ -54,7 +55,7 @@ export const externalRealmProperties = {
 
 /** Puts every call of `realm` under its time-out, and makes any fault an UnavailableError. */
 export function externalRealm(realm: Realm, settings: Settings<typeof externalRealmProperties>, { name }: BuildContext): ConfiguredRealm {
-  const guarded = <Args extends unknown[], T>(call: (...args: Args) => T) => (...args: Args) => (
+  const guarded = <Args extends unknown[], T>(call: (...args: Args) => Awaitable<T>) => (...args: Args) => (
     withinTime(`realm ${name}`, settings.timeout, () => call(...args))
   );
   return {

@@ -26,6 +26,10 @@ export class Identities {
     this.#cache = new LRUCache(sources.cache);
   }
 
+  get ttl(): number {
+    return this.sources.cache.ttl;
+  }
+
   /** Undefined once the account is gone or locked, or its password has changed. */
   confirm(claim: Claim): Awaitable<Identity | undefined> {
     const cached = this.#cache.get(claim.accounts);

@@ -4,6 +4,7 @@ import { defineClass } from '../ini/schema.js';
 import type { BuildContext, ClassSpec, Settings } from '../ini/schema.js';
 import { ignoredRealmProperties, matcherProperty, realmKind } from './configured-realm.js';
 import type { ConfiguredRealm } from './configured-realm.js';
+import { iniAdmin } from './ini-admin.js';
 import type { Account } from './realm.js';
 import type { Roster } from './roster.js';
 
@@ -16,12 +17,15 @@ export const rosterRealmProperties = {
   saltStyle: choice('EXTERNAL salts each hash with the user name.', ['NO_SALT', 'EXTERNAL'], 'NO_SALT'),
 };
 
-export function rosterRealm(roster: Roster, settings: Settings<typeof rosterRealmProperties>, context: BuildContext): ConfiguredRealm {
+type RosterSettings = Settings<typeof rosterRealmProperties>;
+
+const saltOf = (name: string, { saltStyle }: RosterSettings): string | undefined => (saltStyle === 'EXTERNAL' ? name : undefined);
+
+export function rosterRealm(roster: Roster, settings: RosterSettings, context: BuildContext): ConfiguredRealm {
   const { users, roles } = roster;
-  const saltFor = (name: string): string | undefined => (settings.saltStyle === 'EXTERNAL' ? name : undefined);
   const findAccount = (name: string): Account | undefined => {
     const user = users.get(name);
-    return user && { name, password: user.password, salt: saltFor(name) };
+    return user && { name, password: user.password, salt: saltOf(name, settings) };
   };
   let passwords: string[] | undefined;
   return {
@@ -39,18 +43,24 @@ export function rosterRealm(roster: Roster, settings: Settings<typeof rosterReal
     decoyFor(name) {
       passwords ??= Array.from(users.values(), ({ password }) => password);
       const password = passwords[hash('sha256', DECOY_KEY + name, 'buffer').readUInt32BE() % passwords.length];
-      return password === undefined ? undefined : { password, salt: saltFor(name) };
+      return password === undefined ? undefined : { password, salt: saltOf(name, settings) };
     },
   };
 }
 
+/** A roster from an INI file, which can be edited. */
+export function iniFileRealm(file: string, roster: Roster, settings: RosterSettings, context: BuildContext): ConfiguredRealm {
+  const admin = iniAdmin(file, (name, password) => settings.credentialsMatcher.hash(password, saltOf(name, settings)), context);
+  return { ...rosterRealm(roster, settings, context), admin };
+}
+
 /** The class of `iniRealm`, which serves the file's own [users] and [roles]. */
-export function implicitRealmClass(roster: Roster): ClassSpec<ConfiguredRealm> {
+export function implicitRealmClass(file: string, roster: Roster): ClassSpec<ConfiguredRealm> {
   return defineClass({
     names: [],
     kind: realmKind,
     help: 'The users of [users], with the permissions of [roles].',
     properties: rosterRealmProperties,
-    create: (settings, context) => rosterRealm(roster, settings, context),
+    create: (settings, context) => iniFileRealm(file, roster, settings, context),
   });
 }

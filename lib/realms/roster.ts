@@ -27,17 +27,21 @@ export interface Roster {
 
 const UNQUOTED_ARGON2 = /^(?:\$shiro2)?\$argon2\w*\$(?:v=\d+\$)?[a-z]=\d+(?:,[a-z]=\d+)+\$[^,]*/;
 
+/** The start of a [users] value that is its password, as written. */
+export function passwordField(value: string): string {
+  return UNQUOTED_ARGON2.exec(value)?.[0] ?? splitOutsideQuotes(value)[0]!;
+}
+
 /** `password, role, role` */
 function parseUser(entry: Entry, expand: Expand): ListedUser {
   refuseAmbiguous(entry);
-  const hash = UNQUOTED_ARGON2.exec(entry.value)?.[0] ?? '';
-  const [first = '', ...roles] = splitOutsideQuotes(entry.value.slice(hash.length));
-  const password = expand(unquote(hash + first));
+  const field = passwordField(entry.value);
+  const password = expand(unquote(field));
   if (password === '') throw new SettingError('the password is empty', 'write name = password, role, role; check any variable that it uses');
   if (/^'.*'$/s.test(password) && isCryptString(password.slice(1))) {
     throw new SettingError('single quotes do not quote anything, so the hash would count as a plain password', 'use double quotes');
   }
-  return { password, roles: roles.map((role) => expand(unquote(role))).filter((role) => role !== ''), entry };
+  return { password, roles: splitList(entry.value.slice(field.length)).map(expand).filter((role) => role !== ''), entry };
 }
 
 export function readRoster(

@@ -37,6 +37,10 @@ export function methodSet(names: readonly string[]): ReadonlySet<string> {
   return new Set(names.includes('GET') ? [...names, 'HEAD'] : names);
 }
 
+export function isCatchAll({ pattern, methods }: Routable): boolean {
+  return !methods && /^(?:\/+\*\*)+\/*$/.test(pattern);
+}
+
 /** Any other line may be a user's, in the wrong section, so its value is never shown. */
 export function looksLikeRule(key: string): boolean {
   return /[/*]/.test(key) || METHODS.includes(key);

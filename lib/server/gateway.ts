@@ -5,12 +5,12 @@ import type { Diagnostic } from '../ini/diagnostics.js';
 import { Log } from '../log/log.js';
 import { loadPolicy } from '../policy/policy.js';
 import type { ConfigSource } from '../policy/source.js';
+import type { Emit } from '../sessions/events.js';
 import { MemoryRevocations } from '../sessions/memory-revocations.js';
 import { MemorySessions } from '../sessions/memory-sessions.js';
 import { Listener } from './listener.js';
 import type { Arrival } from './listener.js';
-import { bringToLife } from './live.js';
-import type { Live } from './live.js';
+import { Live } from './live.js';
 import { OpenStreams } from './open-streams.js';
 import { Transaction } from './transaction.js';
 
@@ -32,7 +32,7 @@ export interface Gateway {
 
 /** Reads the configuration and listens. Rejects with a ConfigError if the file cannot be used. */
 export async function startGateway(options: GatewayOptions): Promise<Gateway> {
-  const policy = loadPolicy(options);
+  const policy = await loadPolicy(options);
   const { gateway } = policy;
   if (!gateway.upstream) {
     const missing = new Diagnostics();
@@ -41,11 +41,14 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   }
   const log = new Log(options.log ?? process.stdout);
   const stores = { sessions: new MemorySessions(gateway.maxSessions), revocations: new MemoryRevocations() };
-  const live: Live = bringToLife(policy, stores, randomBytes(32), ({ type, ...fields }) => {
+  const emit: Emit = (event) => {
+    const { type, ...fields } = event;
     log.write('info', type, fields);
     if (type === 'logout') streams.recheck();
-  });
-  const streams = new OpenStreams(() => live);
+    for (const notify of policy.listenersOf(event)) notify({ ...event }).catch(({ message }: Error) => log.write('error', 'fault', { message }));
+  };
+  const live = new Live(policy, { log, stores, fallbackKey: randomBytes(32), emit });
+  const streams: OpenStreams = new OpenStreams(() => live);
   const surroundings = { log, streams };
   const handle = (arrival: Arrival): void => void new Transaction(arrival, live, surroundings).run();
 
@@ -54,10 +57,10 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const close = async (): Promise<void> => {
     streams.close();
     await Promise.all([plain, secure].map(async (listener) => listener?.close(gateway.timeouts.shutdown)));
-    live.upstream.close();
-    await Promise.allSettled(policy.resources.map((resource) => resource.close()));
+    await live.retire();
   };
   try {
+    await live.rules.start();
     await secure?.listen(gateway.tls!.listen);
     await plain.listen(gateway.listen);
     log.write('info', 'listening', { url: plain.url, tlsUrl: secure?.url });

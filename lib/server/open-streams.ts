@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { RequestDescription } from '../http/request.js';
 import { decide } from '../rules/decide.js';
+import type { AccessRules } from '../rules/decide.js';
 import type { Subject } from '../sessions/subject.js';
 import type { Live } from './live.js';
 
@@ -8,8 +9,8 @@ interface OpenStream {
   readonly request: RequestDescription;
   readonly socket: Socket;
   subject: Subject | undefined;
-  /** The policy that last allowed it. */
-  allowedBy: Live;
+  /** The rules that last allowed it. */
+  allowedBy: AccessRules;
   checking: boolean;
 }
 
@@ -24,7 +25,7 @@ export class OpenStreams {
   constructor(private readonly current: () => Live) {}
 
   /** Gives the function to call when the stream is over. */
-  add(request: RequestDescription, subject: Subject | undefined, socket: Socket, allowedBy: Live): () => void {
+  add(request: RequestDescription, subject: Subject | undefined, socket: Socket, allowedBy: AccessRules): () => void {
     // The credentials were judged once; they are not to be tried again.
     const bare = { ...request, headers: { ...request.headers, authorization: undefined }, readBody: undefined };
     const stream = { request: bare, subject, socket, allowedBy, checking: false };
@@ -55,8 +56,8 @@ export class OpenStreams {
     const live = this.current();
     const subject = stream.subject && (await live.services.sessions.refresh(stream.subject));
     if (stream.subject && !subject) return false;
-    if (live === stream.allowedBy && subject?.identity === stream.subject?.identity) return true;
-    Object.assign(stream, { subject, allowedBy: live });
-    return (await decide(live.policy.access, live.services, stream.request, { subject })).verdict.action === 'forward';
+    if (live.access === stream.allowedBy && subject?.identity === stream.subject?.identity) return true;
+    Object.assign(stream, { subject, allowedBy: live.access });
+    return (await decide(live.access, live.services, stream.request, { subject })).verdict.action === 'forward';
   }
 }

@@ -9,7 +9,7 @@ import type { Log } from '../log/log.js';
 import { judgeFault } from '../proxy/faults.js';
 import type { Passage } from '../proxy/relay.js';
 import { decide, refusalFor } from '../rules/decide.js';
-import type { Decision } from '../rules/decide.js';
+import type { AccessRules, Decision } from '../rules/decide.js';
 import { refusal } from '../rules/verdict.js';
 import type { Forward, Reply } from '../rules/verdict.js';
 import { describeRequest } from './describe.js';
@@ -34,6 +34,7 @@ export class Transaction implements Passage {
   request!: RequestDescription;
   decision!: Decision;
   verdict!: Forward;
+  #access!: AccessRules;
 
   constructor(arrival: Arrival, private readonly live: Live, private readonly surroundings: Surroundings) {
     this.incoming = arrival.incoming;
@@ -44,11 +45,11 @@ export class Transaction implements Passage {
 
   async run(): Promise<void> {
     const { incoming, response, live } = this;
-    const { gateway, access } = live.policy;
+    const { gateway } = live.policy;
     try {
       if (hasBody(incoming)) watchBody(this, gateway.timeouts.clientBody, () => this.#onStall());
       this.request = describeRequest(incoming, gateway.trustedProxies, (limit) => this.#readBody(limit));
-      this.decision = await decide(access, live.services, this.request);
+      this.decision = await decide((this.#access = live.access), live.services, this.request);
       const { verdict, fault } = this.decision;
       if (fault) this.#logFault(fault);
       if (incoming.socket.destroyed || response.headersSent) return;
@@ -65,7 +66,7 @@ export class Transaction implements Passage {
   }
 
   onReply(lasting: boolean): void {
-    if (lasting) this.response.on('close', this.surroundings.streams.add(this.request, this.decision.subject, this.incoming.socket, this.live));
+    if (lasting) this.response.on('close', this.surroundings.streams.add(this.request, this.decision.subject, this.incoming.socket, this.#access));
   }
 
   onFault(error: Error): void {

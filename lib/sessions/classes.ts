@@ -1,8 +1,10 @@
-import { bytes, child, flag, ignored, integer, reference } from '../ini/properties.js';
+import { bytes, child, flag, ignored, integer, reference, references } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { ClassSpec, Kind } from '../ini/schema.js';
 import { cookieClass } from './cookie-class.js';
 import type { CookieTemplate } from './cookie-class.js';
+import { listenerKind } from './events.js';
+import type { Notify } from './events.js';
 
 const PUBLISHED_KEYS = ['kPH+bIxk5D2deZiIxcaaaA==', '4AvVhmFLUs0KTA3Kprsdag=='];
 
@@ -28,6 +30,7 @@ const memoryDaoClass = defineClass({
 
 export interface SessionManagerSettings {
   readonly idleTimeout: number;
+  readonly listeners: readonly Notify[];
   readonly cookie: CookieTemplate;
 }
 
@@ -44,6 +47,7 @@ export const sessionManagerClass = defineClass({
     sessionIdCookie: child(cookieClass, 'The session cookie.'),
     sessionIdCookieEnabled: flag('Must stay true: ids never appear in URLs.', true),
     sessionDAO: child(memoryDaoClass, 'Where sessions are kept.'),
+    sessionListeners: references(listenerKind, 'Plug-ins that hear of sessions starting, stopping and expiring.'),
     ...ignored(['sessionIdUrlRewritingEnabled'], 'session ids never appear in URLs'),
     ...ignored(
       ['deleteInvalidSessions', 'sessionValidationInterval', 'sessionValidationScheduler', 'sessionValidationSchedulerEnabled'],
@@ -51,12 +55,12 @@ export const sessionManagerClass = defineClass({
     ),
     ...ignored(['sessionFactory', 'cacheManager', 'eventBus']),
   },
-  create({ globalSessionTimeout, sessionIdCookie, sessionIdCookieEnabled }) {
+  create({ globalSessionTimeout, sessionIdCookie, sessionIdCookieEnabled, sessionListeners = [] }) {
     if (!sessionIdCookieEnabled) {
       throw new SettingError('a session needs its cookie, since ids never appear in URLs', 'remove the line; for an API use noSessionCreation', 'sessionIdCookieEnabled');
     }
     if (globalSessionTimeout === 0) throw new SettingError('every session would end at once', 'write milliseconds, or -1 for never', 'globalSessionTimeout');
-    return { idleTimeout: globalSessionTimeout < 0 ? Infinity : globalSessionTimeout, cookie: sessionIdCookie };
+    return { idleTimeout: globalSessionTimeout < 0 ? Infinity : globalSessionTimeout, cookie: sessionIdCookie, listeners: sessionListeners };
   },
 });
 

@@ -1,3 +1,6 @@
+import type { Awaitable } from '../http/timeout.js';
+import { kind } from '../ini/schema.js';
+
 /** Something that happened to a login or a session. It holds no secret. */
 export interface SecurityEvent {
   readonly type: 'login' | 'loginFailure' | 'logout';
@@ -8,3 +11,13 @@ export interface SecurityEvent {
 }
 
 export type Emit = (event: SecurityEvent) => void;
+
+export interface EventListener {
+  /** Runs beside the request: it can neither delay nor undo what happened. */
+  onEvent(event: SecurityEvent): Awaitable<void>;
+}
+
+/** Rejects with an UnavailableError if the listener fails. */
+export type Notify = (event: SecurityEvent) => Promise<void>;
+
+export const listenerKind = kind<Notify>('listener');

@@ -6,7 +6,8 @@ import type { Identities } from '../realms/identities.js';
 import type { Claim } from '../realms/identity.js';
 import type { Emit } from './events.js';
 
-const VERIFIED = { max: 10_000, ttl: 60_000 };
+const MOST_VERIFIED = 10_000;
+const LONGEST_VERIFIED = 60_000;
 
 function parseBasic(encoded: string): [name: string, password: string] {
   const bytes = Buffer.from(encoded, 'base64');
@@ -19,10 +20,13 @@ function parseBasic(encoded: string): [name: string, password: string] {
 /** Every attempt to log in, by form or by header, goes through here. */
 export class Logins {
   readonly #cacheKey = randomBytes(32).toString('base64');
-  readonly #verified = new LRUCache<string, Claim>(VERIFIED);
+  readonly #verified: LRUCache<string, Claim>;
   readonly #verifying = new Map<string, Promise<Outcome>>();
 
-  constructor(private readonly authenticator: Authenticator, private readonly identities: Identities, private readonly emit: Emit) {}
+  constructor(private readonly authenticator: Authenticator, private readonly identities: Identities, private readonly emit: Emit) {
+    // A directory's password, or a plug-in's token, can be withdrawn without the stamp changing.
+    this.#verified = new LRUCache({ max: MOST_VERIFIED, ttl: Math.min(identities.ttl || 1, LONGEST_VERIFIED) });
+  }
 
   async withPassword(name: string, password: string, address: string): Promise<Outcome> {
     const candidate = await this.authenticator.lookUp(name);
@@ -34,19 +38,31 @@ export class Logins {
     return outcome;
   }
 
-  /** An API client sends its password with every request, so one that was verified is trusted for a minute. */
   withBasic(encoded: string, address: string): Awaitable<Outcome> {
-    const key = hash('sha256', this.#cacheKey + encoded, 'base64');
-    const claim = this.#verified.get(key);
-    const known = claim && this.identities.confirm(claim);
-    if (known instanceof Promise) return known.then((identity) => (identity ? { identity } : this.#verifyOnce(key, encoded, address)));
-    return known ? { identity: known } : this.#verifyOnce(key, encoded, address);
+    return this.#cached(`Basic ${encoded}`, () => this.withPassword(...parseBasic(encoded), address));
   }
 
-  #verifyOnce(key: string, encoded: string, address: string): Promise<Outcome> {
+  withToken(token: string, address: string): Awaitable<Outcome> {
+    return this.#cached(`Bearer ${token}`, async () => {
+      const outcome = await this.authenticator.byToken(token);
+      this.emit(outcome.failure ? { type: 'loginFailure', address, reason: 'unknownToken' } : { type: 'login', user: outcome.identity.user, address });
+      return outcome;
+    });
+  }
+
+  /** An API client sends its credentials with every request, so those that were verified are trusted for a while. */
+  #cached(credentials: string, verify: () => Promise<Outcome>): Awaitable<Outcome> {
+    const key = hash('sha256', this.#cacheKey + credentials, 'base64');
+    const claim = this.#verified.get(key);
+    const known = claim && this.identities.confirm(claim);
+    if (known instanceof Promise) return known.then((identity) => (identity ? { identity } : this.#verifyOnce(key, verify)));
+    return known ? { identity: known } : this.#verifyOnce(key, verify);
+  }
+
+  #verifyOnce(key: string, verify: () => Promise<Outcome>): Promise<Outcome> {
     let verifying = this.#verifying.get(key);
     if (!verifying) {
-      verifying = this.withPassword(...parseBasic(encoded), address).then((outcome) => {
+      verifying = verify().then((outcome) => {
         this.#verified.set(key, outcome.failure ? undefined : outcome.identity);
         return outcome;
       }).finally(() => this.#verifying.delete(key));

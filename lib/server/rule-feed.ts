@@ -1,0 +1,45 @@
+import type { Log } from '../log/log.js';
+import type { Policy } from '../policy/policy.js';
+import type { RuleRow } from '../policy/rule-source.js';
+import type { AccessRules } from '../rules/decide.js';
+
+const RETRY_WITHOUT_RULES = 1000;
+
+/** The rules in force under one policy: its file's, and the last good ones from its table. */
+export class RuleFeed {
+  /** Undefined while a table has never been read. */
+  access: AccessRules | undefined;
+  #rows?: readonly RuleRow[];
+  #timer?: NodeJS.Timeout;
+  #stopped = false;
+
+  constructor(private readonly policy: Policy, private readonly log: Log) {
+    if (!policy.gateway.rules) this.access = policy.access;
+  }
+
+  /** Resolves after the first try, and goes on refreshing. */
+  async start(): Promise<void> {
+    const source = this.policy.gateway.rules;
+    if (!source || this.#stopped) return;
+    try {
+      this.#adopt(await source.fetch());
+    } catch (error) {
+      const effect = this.access ? 'the last good rules stay in force' : 'nothing is served until the rules can be read';
+      this.log.write('error', 'rulesFailed', { message: `${(error as Error).message}; ${effect}` });
+    }
+    const delay = this.access ? source.refresh : Math.min(source.refresh, RETRY_WITHOUT_RULES);
+    this.#timer = setTimeout(() => void this.start(), delay).unref();
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    clearTimeout(this.#timer);
+  }
+
+  #adopt(rows: readonly RuleRow[]): void {
+    if (JSON.stringify(rows) === JSON.stringify(this.#rows)) return;
+    this.access = this.policy.accessWith(rows);
+    this.#rows = rows;
+    this.log.write('info', 'rulesLoaded', { rules: rows.length });
+  }
+}
