@@ -1,0 +1,34 @@
+import type { Socket } from 'node:net';
+import type { Query } from './data-source.js';
+import type { Dialect } from './placeholders.js';
+import type { Tls } from './tls-options.js';
+
+/** A database and how to get in. */
+export interface Target {
+  readonly dialect: Dialect;
+  readonly host: string;
+  readonly port: number;
+  readonly database?: string;
+  readonly user?: string;
+  readonly password?: string;
+  readonly tls: Tls;
+  /** MySQL: the server's RSA key may be fetched without TLS. */
+  readonly allowPublicKeyRetrieval: boolean;
+  /** PostgreSQL: settings for the session, in the form of a command line. */
+  readonly startupOptions?: string;
+}
+
+export interface Session {
+  readonly query: Query;
+  /** Serializable, so that two racing transactions cannot both find a name free. */
+  begin(): Promise<void>;
+  /** Asks the server to stop the running statement, where a closed socket does not. */
+  cancel?(): void;
+}
+
+export interface Driver {
+  /** Talks only through `socket`, which is not yet connected: destroying it ends the session in any state. */
+  open(target: Target, socket: Socket, encrypted: boolean): Promise<Session>;
+  /** Whether `open` failed because the server takes this client only without TLS. */
+  declinedTls(error: unknown): boolean;
+}
