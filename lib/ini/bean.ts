@@ -13,7 +13,12 @@ export class Bean<T = unknown> {
   damaged = false;
 
   /** `place` is absent for an implicit object. */
-  constructor(readonly name: string, readonly spec: ClassSpec<T>, readonly place?: Place) {}
+  constructor(readonly name: string, readonly spec: ClassSpec<T>, readonly place?: Place, readonly parent?: Bean) {}
+
+  /** The nearest line that has to do with it. */
+  get nearestPlace(): Place | undefined {
+    return this.place ?? [...this.places.values()][0] ?? this.parent?.nearestPlace;
+  }
 
   property(name: string): Property<unknown> | undefined {
     return Object.hasOwn(this.spec.properties, name) ? this.spec.properties[name] : this.spec.otherProperties;
@@ -23,7 +28,7 @@ export class Bean<T = unknown> {
   child(name: string): Bean | undefined {
     const property = this.property(name);
     if (!this.values.has(name) && property?.form === 'reference' && property.implicit) {
-      this.values.set(name, new Bean(`${this.name}.${name}`, property.implicit));
+      this.values.set(name, new Bean(`${this.name}.${name}`, property.implicit, undefined, this));
     }
     const held = this.values.get(name);
     return held instanceof Bean ? held : undefined;

@@ -33,7 +33,7 @@ export class Builder {
   }
 
   #create(bean: Bean): unknown {
-    const placeFor = (property = ''): Place => bean.places.get(property) ?? bean.place ?? [...bean.places.values()][0] ?? this.wholeFile;
+    const placeFor = (property = ''): Place => bean.places.get(property) ?? bean.nearestPlace ?? this.wholeFile;
     const settings: Record<string, unknown> = {};
     let complete = true;
     const resolve = (value: unknown): unknown => {

@@ -46,7 +46,8 @@ export class Authenticator {
       }
     }));
     const name = lookups.find(({ account }) => account)?.account!.name;
-    return { name: name ?? typed, known: name !== undefined, verify: (password) => this.#verify(lookups, typed, password, readAt) };
+    const known = lookups.some(({ source, account }) => account && !source.assumesAccounts);
+    return { name: name ?? typed, known, verify: (password) => this.#verify(lookups, typed, password, readAt) };
   }
 
   /** The first realm that knows the token decides. */

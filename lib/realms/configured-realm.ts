@@ -23,6 +23,8 @@ export interface ConfiguredRealm {
   readonly admin?: AccountAdmin;
   /** It takes no part in a login by password. */
   readonly tokensOnly?: boolean;
+  /** It gives an account for any name, and only the password check can tell whether there is one. */
+  readonly assumesAccounts?: boolean;
   /** A real stored password to spend the usual time on when `name` is unknown. Without this, the last one seen serves. */
   decoyFor?(name: string): StoredPassword | undefined;
   /** For a realm with `checkPassword`: spends the time of one, for a name that it does not know. */

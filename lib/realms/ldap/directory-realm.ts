@@ -65,5 +65,5 @@ export function directoryRealm(plan: DirectoryPlan, settings: Settings<typeof ex
   };
   // A made-up name and password, so that no real account's count of failures goes up.
   const imitateCheck = async (): Promise<void> => void (await directory.accepts(`cn=${randomUUID()}`, randomUUID()));
-  return { ...externalRealm(realm, settings, context), imitateCheck: 'search' in people ? imitateCheck : undefined };
+  return { ...externalRealm(realm, settings, context), ...('search' in people ? { imitateCheck } : { assumesAccounts: true }) };
 }
