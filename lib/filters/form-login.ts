@@ -53,6 +53,7 @@ export class FormLogin {
     try {
       const outcome = await services.logins.withPassword(typed.username, field(this.form.passwordParam), request.clientAddress);
       if (outcome.failure) return this.#failed(visit, outcome.failure, typed, wantsJson);
+      visit.fault = outcome.fault;
       visit.knownSubject = await services.sessions.start(visit, outcome.identity, { remember: typed.rememberMe });
       const next = takeReturnAddress(visit) ?? publicUrl(this.form.successUrl, this.site);
       if (wantsJson) return json(200, 'login', { authenticated: true, user: outcome.identity.user, redirectUrl: next });

@@ -42,6 +42,7 @@ export function headerLoginFilter(settings: Settings<typeof headerLoginPropertie
   const ofScheme = new RegExp(`^${scheme.name}(?: |$)`, 'i');
   const conclude = (visit: Visit, outcome: Outcome): Reply | undefined => {
     if (outcome.failure) return challenge(visit);
+    visit.fault = outcome.fault;
     visit.knownSubject = { identity: outcome.identity, by: 'header' };
     scheme.onLogin?.(visit);
     return undefined;

@@ -26,6 +26,7 @@ export function checkedRealm(realm: Realm, name: string): Realm {
       if (!account) return undefined;
       if (typeof account.name !== 'string' || account.name === '') throw misshapen('an account without a name');
       if (typeof (account.password ?? '') !== 'string') throw misshapen('a password that is not text');
+      if (typeof (account.salt ?? '') !== 'string' && !(account.salt instanceof Uint8Array)) throw misshapen('a salt that is neither text nor bytes');
       return { ...account, name: account.name, password: account.password ?? undefined, salt: account.salt ?? undefined, locked: Boolean(account.locked) };
     },
     checkPassword: realm.checkPassword?.bind(realm),

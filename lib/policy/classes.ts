@@ -77,15 +77,15 @@ const byName = new Map([...fullNames.map(([name, spec]) => [lastPart(name), spec
 export function findClass(className: string, objectName: string): ClassSpec<unknown> {
   const found = byName.get(className);
   if (found) return found;
-  const near = closest(lastPart(className), fullNames.map(([name]) => lastPart(name)));
-  const meant = fullNames.find(([name]) => lastPart(name) === near)?.[0];
+  // In a package of the user's own, a name that is merely like one of ours is no slip.
+  const isOurs = !className.includes('.') || className.startsWith('org.apache.');
+  const near = isOurs ? closest(lastPart(className), fullNames.map(([name]) => lastPart(name))) : undefined;
+  const meant = fullNames.find(([name]) => lastPart(name) === near)?.[0] ?? closest(className, fullNames.map(([name]) => name));
   if (!LOOKS_LIKE_CLASS.test(className)) {
     const mend = meant ? `did you mean "${meant}"?` : `a key without a dot makes an object; to set a property write OBJECT.${objectName}, and keep users in [users]`;
     throw new SettingError('the value is not a known class', mend);
   }
-  const mend = waysOut(lastPart(className), objectName);
-  if (!meant) throw new SettingError(`unknown class ${className}`, mend);
-  throw new SettingError(`unknown class ${className}`, `did you mean "${meant}"?${className.startsWith('org.apache.shiro.') ? '' : ` If not: ${mend}`}`);
+  throw new SettingError(`unknown class ${className}`, meant ? `did you mean "${meant}"?` : waysOut(lastPart(className), objectName));
 }
 
 function waysOut(shortName: string, name: string): string {

@@ -8,9 +8,9 @@ import type { Strategy } from './strategies.js';
 
 export type Failure = 'unknownAccount' | 'wrongPassword' | 'lockedAccount';
 export type Outcome =
-  | { readonly identity: Identity; readonly failure?: undefined }
-  /** With a `fault`, one realm refused the password while another, which might have taken it, was out of reach. */
-  | { readonly failure: Failure; readonly fault?: Error };
+  ({ readonly identity: Identity; readonly failure?: undefined } | { readonly failure: Failure })
+  /** Set if one of several realms was out of reach meanwhile. */
+  & { readonly fault?: Error };
 
 /** What one realm knows of a name. */
 type Lookup = { readonly source: ConfiguredRealm; readonly account?: Account; readonly fault?: Error };
@@ -23,6 +23,8 @@ export interface Candidate {
   /** Rejects with an UnavailableError if only a realm that is out of reach could tell. */
   verify(password: string): Promise<Outcome>;
 }
+
+const isConfirmed = ({ source, account }: Lookup): boolean => account !== undefined && !source.assumesAccounts;
 
 /** No store holds such a name, and some would answer it with an error. */
 const isImpossible = (name: string): boolean => name === '' || name.length > 1024 || /[\p{Cc}\p{Cs}]/u.test(name);
@@ -46,8 +48,7 @@ export class Authenticator {
       }
     }));
     const name = lookups.find(({ account }) => account)?.account!.name;
-    const known = lookups.some(({ source, account }) => account && !source.assumesAccounts);
-    return { name: name ?? typed, known, verify: (password) => this.#verify(lookups, typed, password, readAt) };
+    return { name: name ?? typed, known: lookups.some(isConfirmed), verify: (password) => this.#verify(lookups, typed, password, readAt) };
   }
 
   /** The first realm that knows the token decides. */
@@ -82,8 +83,10 @@ export class Authenticator {
       }
       if (this.strategy === 'first' && accepted.length > 0) break;
     }
-    if (accepted.length >= (this.strategy === 'all' ? Math.max(lookups.length, 1) : 1)) return { identity: await this.identities.of(accepted, readAt) };
-    if (fault && !failure) throw fault;
+    const needed = this.strategy === 'all' ? Math.max(lookups.length, 1) : 1;
+    if (accepted.length >= needed) return { identity: await this.identities.of(accepted, readAt), fault };
+    // Only a realm that really holds the name can call the password wrong while another is silent.
+    if (fault && !(failure && lookups.some(isConfirmed))) throw fault;
     return { failure: failure ?? 'unknownAccount', fault };
   }
 

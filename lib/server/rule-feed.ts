@@ -38,6 +38,8 @@ export class RuleFeed {
 
   #adopt(rows: readonly RuleRow[]): void {
     if (JSON.stringify(rows) === JSON.stringify(this.#rows)) return;
+    // More likely a table caught between a delete and its inserts than a wish to drop every rule.
+    if (rows.length === 0 && this.#rows) throw new Error('the query gave no rows');
     this.access = this.policy.accessWith(rows);
     this.#rows = rows;
     this.log.write('info', 'rulesLoaded', { rules: rows.length });

@@ -30,6 +30,13 @@ t.test('add, passwd, list and remove', async (t) => {
   t.equal(readFileSync(config, 'utf8'), before);
 });
 
+t.test('a name that another realm holds is refused', async (t) => {
+  const config = iniFile('[main]\nother = IniRealm\nother.resourcePath = o.ini\n[users]\nroot = pw', { 'o.ini': '[users]\nkim = pw' });
+  const add = (...args) => cli(['user', 'add', ...args, '--config', config], { input: 'pw' });
+  t.match(await add('eve'), { code: 2, stderr: /iniRealm, other/ });
+  t.match(await add('root', '--realm', 'other'), { code: 1, stderr: /realm iniRealm already/ });
+});
+
 t.test('every other byte, the mode and a symbolic link stay', async (t) => {
   const text = (users) => `${MD5}[Users]\r\n# \xd3\xc3\r\n${users}\r\n[urls]\r\n/** = anon`;
   for (const [name, bytesOf] of Object.entries({

@@ -50,6 +50,7 @@ t.test('one realm that is down leaves the others working, unless all must agree'
   for (const auth of ['root:pw', 'root:wrong', 'other:pw']) answers.push(seenAs(await gateway.request('/', { auth })));
   t.strictSame(answers, ['root', 503, 503]);
   t.match(gateway.logged('loginFailure'), { length: 1, 0: { user: 'root' } });
+  t.equal(gateway.logged('fault').length, 3, 'the fault is logged even where the login went through');
   const strict = await gatewayFor(t, `${ini}s = AllSuccessfulStrategy\nsecurityManager.authenticator.authenticationStrategy = $s`, { files });
   t.equal(seenAs(await strict.request('/', { auth: 'root:pw' })), 503);
 });

@@ -39,7 +39,11 @@ ${PEOPLE}[urls]
       await inForce();
 
       await database.restart();
-      await database.sql('delete from url_rules where id > 1');
+      await database.sql('delete from url_rules');
+      await failsAgain(/no rows/);
+      await inForce();
+
+      await database.sql("insert into url_rules values (1, '/else', 'anon')");
       t.ok(await eventually(async () => (await seen('/table/x')) === 302), 'and follows the table again');
     });
 
@@ -50,6 +54,12 @@ ${PEOPLE}[urls]
       const user = (args, input) => cli(['user', ...args, '--config', config], { input });
       t.match(await user(['add', 'ada', '--role', 'editor'], 'lovelace'), { code: 0 });
       t.match(await user(['add', 'ada'], 'other'), { code: 1, stderr: /already/ });
+      const own = ['--set', "r.authenticationQuery=select password from users where username = ? and 1 = 0", '--set', 'r.listUsersQuery=select username from users',
+        '--set', 'r.insertUserStatement=insert into users values (concat(?, 2), ?)'];
+      t.match(await user(['add', 'ada', ...own], 'other'), { code: 1, stderr: /already/ }, 'also one that the lookup hides');
+      await database.sql("insert into user_roles values ('old', 'admin')");
+      const ownRoles = ['--set', 'r.userRolesQuery=select role_name from user_roles r where username = ?'];
+      t.match(await user(['add', 'old', ...ownRoles], 'pw'), { code: 1, stderr: /deleteRolesStatement/ }, 'nobody inherits roles');
       t.equal((await user(['list'])).stdout, 'USER  ROLES\nada   editor\n');
       t.equal(await (await (await gatewayFor(t, '', { config })).loggedIn('ada', 'lovelace')).seenAs(), 'ada');
     });

@@ -26,6 +26,10 @@ export const jdbcRealmClass: ClassSpec<ConfiguredRealm> = defineClass({
     if (!dataSource) throw new SettingError(`${context.name} has no database`, `add ${context.name}.dataSource = $NAME (docs/sql.md)`);
     const lookups = new Lookups(settings, dataSource.dialect);
     const statements = new Statements(context.name, settings, lookups, dataSource.dialect);
+    if (dataSource.dialect === 'mysql' && !context.isSet('principalQuery')) {
+      const mend = `add ${context.name}.principalQuery, such as: select username from users where username = ?`;
+      context.warn('no-principal-query', 'MySQL usually ignores case, so Ada and ada would reach the app as two users', mend);
+    }
     /** The queries of one lookup share its time, so none runs on after the request has had its 503. */
     const inTime = (): Query => {
       const deadline = performance.now() + timeout;
