@@ -1,6 +1,6 @@
 import { startBare } from './servers/bare.js';
 import { startCaddy } from './servers/caddy.js';
-import { startGateway } from './servers/gateway.js';
+import { startGateway, startWithRedis } from './servers/gateway.js';
 import { startNginxProxy } from './servers/nginx.js';
 
 /** `start(app)` gives a server. `credential` is the header without which it must refuse; `needs` are further programs. */
@@ -12,6 +12,7 @@ export const CASES = {
   undici: { title: 'bare undici proxy', start: (app) => startBare('undici', app) },
   session: { title: 'gateway, session cookie', credential: 'cookie', start: (app) => startGateway(app) },
   basic: { title: 'gateway, Basic with Argon2', credential: 'authorization', start: (app) => startGateway(app, { login: 'authcBasic' }) },
+  redis: { title: 'gateway, sessions in Redis', credential: 'cookie', needs: ['redis-server'], start: startWithRedis },
   rules: { title: 'gateway, 10,000 rules', credential: 'cookie', start: (app) => startGateway(app, { rules: 10_000 }) },
 };
 
@@ -22,4 +23,5 @@ export const RATIOS = [
   { name: 'against nginx with auth_request', of: 'session', to: 'nginx-auth', aim: 1.2 },
   { name: 'Basic with an Argon2 hash, against the session case', of: 'basic', to: 'session', must: 0.85, aim: 0.95 },
   { name: '10,000 rules with the last one matching, against 50', of: 'rules', to: 'session', must: 0.9, aim: 1 },
+  { name: 'sessions in Redis, against in memory', of: 'redis', to: 'session', must: 0.6 },
 ];

@@ -1,8 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { loadPolicy } from '../../dist/policy/policy.js';
-import { createServices } from '../../dist/policy/services.js';
-import { MemoryRevocations } from '../../dist/sessions/memory-revocations.js';
-import { MemorySessions } from '../../dist/sessions/memory-sessions.js';
+import { createServices, storesInMemory } from '../../dist/policy/services.js';
 import { liveBytes } from './live-bytes.js';
 
 const ADDRESS = '127.0.0.1';
@@ -10,8 +8,7 @@ const exchangeWith = (headers) => ({ request: { headers, secure: false, clientAd
 
 /** All that this file knows of how the gateway is wired. */
 function sessionsOf(policy) {
-  const stores = { sessions: new MemorySessions(policy.gateway.maxSessions), revocations: new MemoryRevocations() };
-  const services = createServices(policy, stores, randomBytes(32), () => {});
+  const services = createServices(policy, storesInMemory(policy), randomBytes(32), () => {});
   return {
     // A login for every session: reusing an identity would share strings that real sessions may not.
     async start(name, password) {

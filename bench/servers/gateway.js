@@ -2,7 +2,7 @@ import { hashArgon2 } from '../../dist/credentials/argon2.js';
 import { BIN } from '../../test/support/cli.js';
 import { Visitor } from '../../test/support/client.js';
 import { iniFile } from '../../test/support/files.js';
-import { PROXY_CORE, startServer } from '../processes.js';
+import { LOAD_CORE, PROXY_CORE, startServer } from '../processes.js';
 import { shiroIni } from '../shiro-ini.js';
 import { PASSWORD, USER } from '../traffic.js';
 
@@ -25,4 +25,10 @@ export async function startGateway(app, { rules, login = 'authc', stored, set = 
     args: [...nodeFlags, ...gatewayArgs(config, app, port), ...set.flatMap((line) => ['--set', line])],
   }));
   return login === 'authc' ? { ...server, cookie: await logIn(server) } : server;
+}
+
+/** Redis shares its core with wrk and the app. */
+export async function startWithRedis(app) {
+  const redis = await startServer('redis-server', LOAD_CORE, ({ port }) => ({ args: ['--port', String(port), '--bind', '127.0.0.1', '--save', ''] }));
+  return startGateway(app, { set: ['dao=RedisSessionDAO', `dao.url=redis://127.0.0.1:${redis.port}`, 'securityManager.sessionManager.sessionDAO=$dao'] });
 }

@@ -8,6 +8,7 @@ import { printDiagnostics } from './config-flags.js';
 const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ['demo', () => import('./demo.js')],
   ['user', () => import('./user.js')],
+  ['sessions', () => import('./sessions.js')],
   ['hash', () => import('./hash.js')],
 ]);
 

@@ -6,7 +6,12 @@ const MOST_BYTES = 4096;
 
 /** From a terminal, typed twice without echo; otherwise all of standard input, less one trailing newline. */
 export function readNewPassword(): Promise<string> {
-  return process.stdin.isTTY ? prompt() : readPipe();
+  return process.stdin.isTTY ? prompt({ twice: true }) : readPipe();
+}
+
+/** The same, typed once. */
+export function readPassword(): Promise<string> {
+  return process.stdin.isTTY ? prompt({ twice: false }) : readPipe();
 }
 
 function checked(password: string): string {
@@ -19,7 +24,7 @@ function tooLong(): UsageError {
   return new UsageError(`the password is longer than ${MOST_BYTES} bytes; give one password and nothing else`);
 }
 
-async function prompt(): Promise<string> {
+async function prompt({ twice }: { twice: boolean }): Promise<string> {
   // With no output nothing is echoed, and with no history the Up key cannot fill in the second answer.
   const terminal = createInterface({ input: process.stdin, terminal: true, historySize: 0 });
   terminal.on('SIGINT', () => {
@@ -37,7 +42,7 @@ async function prompt(): Promise<string> {
   };
   try {
     const password = checked(await ask('Password: '));
-    if (await ask('Password again: ') !== password) throw new UsageError('the two passwords differ; run the command again');
+    if (twice && await ask('Password again: ') !== password) throw new UsageError('the two passwords differ; run the command again');
     return password;
   } finally {
     terminal.close();

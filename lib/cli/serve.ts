@@ -1,17 +1,15 @@
-import { once } from 'node:events';
 import { parseArgs } from 'node:util';
-import { describeFault } from '../http/timeout.js';
 import { startGateway } from '../server/gateway.js';
 import type { Gateway, GatewayOptions } from '../server/gateway.js';
+import { stopSignal, surviveStrayErrors } from '../server/process-events.js';
 import type { Command } from './command.js';
 import { CONFIG_FLAGS, CONFIG_HELP, printDiagnostics, sourceOf } from './config-flags.js';
 
 /** Listens for the signals before it starts, so that one which comes early still ends it cleanly. */
 export async function runUntilStopped(options: GatewayOptions, onStarted: (gateway: Gateway) => void): Promise<void> {
-  const stopped = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+  const stopped = stopSignal();
   const gateway = await startGateway(options);
-  // A plug-in can throw from a timer or an event of its own, where no caller can catch it. No request is admitted by it.
-  process.on('uncaughtException', (error) => console.error(`shiro-gateway: uncaught ${describeFault(error)}`));
+  surviveStrayErrors();
   onStarted(gateway);
   await stopped;
   await gateway.close();
@@ -32,6 +30,7 @@ Commands:
   demo       run the example in front of a small built-in app
   hash       make a password hash for [users]
   user       add, change, remove and list accounts
+  sessions   list and end the sessions of a running gateway
 
 Examples:
   shiro-gateway --config shiro.ini --upstream http://127.0.0.1:8080

@@ -46,7 +46,7 @@ Examples:
 
     const policy = await loadPolicy(sourceOf(values));
     try {
-      console.log(await ACTIONS[action]!(chooseAccountRealm(policy, values.realm), names[0] ?? '', roles));
+      console.log(await ACTIONS[action]!(chooseAccountRealm(policy, values.realm).admin, names[0] ?? '', roles));
       return 0;
     } catch (error) {
       throw error instanceof AccountError && error.reason === 'invalid' ? new UsageError(error.message) : error;

@@ -1,4 +1,4 @@
-import { ignored, text } from '../ini/properties.js';
+import { choice, ignored, integer, text } from '../ini/properties.js';
 import { defineClass } from '../ini/schema.js';
 import { filterKind } from '../rules/filter.js';
 import type { Site, Step } from '../rules/filter.js';
@@ -31,6 +31,9 @@ export const authcClass = defineClass({
     usernameParam: text('The form field of the name.', 'username'),
     passwordParam: text('The form field of the password.', 'password'),
     rememberMeParam: text('The form field of the remember-me box.', 'rememberMe'),
+    captcha: choice('When a login must answer the image of /.shiro/captcha.', ['never', 'afterFailures', 'always'], 'never'),
+    captchaAfter: integer('For afterFailures: how many, from the address or for the account, within gateway.lockout.window.', 3, 1, 100),
+    captchaParam: text('The form field of the answer.', 'captcha'),
     ...ignored(['failureKeyAttribute'], 'the app reads a failure from the Shiro-Login-Failure header'),
   },
   create: ({ enabled, loginUrl, ...form }) => ({

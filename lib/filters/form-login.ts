@@ -1,8 +1,7 @@
 import { readForm } from '../http/form.js';
 import { isCrossSite, isLocalPath, isScript } from '../http/navigation.js';
-import type { LoginView } from '../pages/views.js';
 import { UnavailableError } from '../http/unavailable.js';
-import type { Failure } from '../realms/authenticator.js';
+import type { LoginProblem, LoginView } from '../pages/views.js';
 import { OWN_PREFIX } from '../rules/decide.js';
 import type { Route, ShowAppLogin } from '../rules/decide.js';
 import { publicUrl } from '../rules/filter.js';
@@ -10,7 +9,9 @@ import type { LoginForm, Site } from '../rules/filter.js';
 import { json, redirect, refusal } from '../rules/verdict.js';
 import type { Reply } from '../rules/verdict.js';
 import type { Visit } from '../rules/visit.js';
-import { cookieOf } from '../sessions/session-manager.js';
+import { cookieOf } from '../sessions/exchange.js';
+import type { LoginFailure } from '../sessions/logins.js';
+import { CAPTCHA_PATH, captchaGate, showsCaptcha } from './captcha.js';
 import { takeReturnAddress } from './refusals.js';
 
 export const COOKIE_CHECK_PATH = `${OWN_PREFIX}continue`;
@@ -18,10 +19,14 @@ export const COOKIE_CHECK_PATH = `${OWN_PREFIX}continue`;
 /** The words that Shiro takes for a ticked box. */
 const TICKED = /^(?:true|t|1|enabled|y|yes|on)$/i;
 
-const FAILURES: Readonly<Record<Failure, { problem: NonNullable<LoginView['problem']>; exception: string }>> = {
+const FAILURES: Readonly<Record<LoginFailure, { problem: LoginProblem; exception: string }>> = {
   unknownAccount: { problem: 'wrongCredentials', exception: 'UnknownAccountException' },
   wrongPassword: { problem: 'wrongCredentials', exception: 'IncorrectCredentialsException' },
   lockedAccount: { problem: 'lockedAccount', exception: 'LockedAccountException' },
+  tooManyAttempts: { problem: 'tooManyAttempts', exception: 'ExcessiveAttemptsException' },
+  // Shiro has no captcha; this is the name that apps which add one usually give it.
+  captchaRequired: { problem: 'captchaRequired', exception: 'IncorrectCaptchaException' },
+  wrongCaptcha: { problem: 'wrongCaptcha', exception: 'IncorrectCaptchaException' },
 };
 
 type Typed = Pick<LoginView, 'username' | 'rememberMe' | 'problem'>;
@@ -30,13 +35,13 @@ type Typed = Pick<LoginView, 'username' | 'rememberMe' | 'problem'>;
 export class FormLogin {
   constructor(
     private readonly loginUrl: string,
-    private readonly form: LoginForm,
+    readonly form: LoginForm,
     private readonly site: Site,
     private readonly appDrawsPage: boolean,
   ) {}
 
-  readonly show: Route = (visit) => {
-    if (visit.request.method === 'GET' || visit.request.method === 'HEAD') return this.#page(visit, 200, {});
+  readonly show: Route = async (visit) => {
+    if (visit.request.method === 'GET' || visit.request.method === 'HEAD') return this.#page(visit, 200, {}, await showsCaptcha(visit, this.form));
     return refusal(visit.request, { status: 405, code: 'methodNotAllowed' }, ['Allow', 'GET, HEAD, POST']);
   };
 
@@ -51,8 +56,10 @@ export class FormLogin {
     const typed = { username: field(this.form.usernameParam), rememberMe: TICKED.test(field(this.form.rememberMeParam)) };
     const wantsJson = isJson || isScript(request);
     try {
-      const outcome = await services.logins.withPassword(typed.username, field(this.form.passwordParam), request.clientAddress);
-      if (outcome.failure) return this.#failed(visit, outcome.failure, typed, wantsJson);
+      const gate = captchaGate(visit, this.form, field(this.form.captchaParam));
+      const outcome = await services.logins.withPassword(typed.username, field(this.form.passwordParam), request.clientAddress, gate);
+      if (outcome.failure && outcome.retryAfterSeconds) visit.replyHeaders.push('Retry-After', String(outcome.retryAfterSeconds));
+      if (outcome.failure) return await this.#failed(visit, outcome.failure, typed, wantsJson, fields.has(this.form.captchaParam));
       visit.fault = outcome.fault;
       visit.knownSubject = await services.sessions.start(visit, outcome.identity, { remember: typed.rememberMe });
       const next = takeReturnAddress(visit) ?? publicUrl(this.form.successUrl, this.site);
@@ -63,21 +70,29 @@ export class FormLogin {
       visit.fault = error;
       visit.replyHeaders.push('Retry-After', String(error.retryAfterSeconds));
       if (wantsJson) return json(503, 'unavailable', { status: 503, authenticated: false, error: 'unavailable' });
-      return { ...this.#page(visit, 503, { ...typed, problem: 'busy' }), reason: 'unavailable' };
+      return { ...this.#page(visit, 503, { ...typed, problem: 'busy' }, this.form.captcha === 'always'), reason: 'unavailable' };
     }
   };
 
-  #failed(visit: Visit, failure: Failure, typed: Typed, wantsJson: boolean): Reply | ShowAppLogin {
+  async #failed(visit: Visit, failure: LoginFailure, typed: Typed, wantsJson: boolean, hadCaptcha: boolean): Promise<Reply | ShowAppLogin> {
     const { problem, exception } = FAILURES[failure];
-    if (wantsJson) return json(401, 'loginFailed', { status: 401, authenticated: false, error: problem });
-    if (!this.appDrawsPage) return this.#page(visit, 401, { ...typed, problem });
+    const status = failure === 'tooManyAttempts' ? 429 : 401;
+    // The account may call for one where the address does not, so a form that had one keeps it.
+    const captcha = this.form.captcha !== 'never' && (hadCaptcha || failure === 'captchaRequired' || await showsCaptcha(visit, this.form));
+    if (wantsJson) return json(status, 'loginFailed', { status, authenticated: false, error: problem, captchaUrl: this.#captchaUrl(captcha) });
+    if (!this.appDrawsPage) return this.#page(visit, status, { ...typed, problem }, captcha);
     const target = publicUrl(this.loginUrl, this.site).replace(/#.*/, '');
     return { action: 'showAppLogin', target, failure: `org.apache.shiro.authc.${exception}` };
   }
 
-  #page({ services }: Visit, status: number, typed: Typed): Reply {
-    const { usernameParam, passwordParam, rememberMeParam } = this.form;
-    const view = { usernameParam, passwordParam, rememberMeParam: services.sessions.settings.rememberMe ? rememberMeParam : undefined, ...typed };
+  #captchaUrl(shown: boolean): string | undefined {
+    return shown ? publicUrl(CAPTCHA_PATH, this.site) : undefined;
+  }
+
+  #page({ services }: Visit, status: number, typed: Typed, captcha: boolean): Reply {
+    const { usernameParam, passwordParam, captchaParam } = this.form;
+    const rememberMeParam = services.sessions.settings.rememberMe ? this.form.rememberMeParam : undefined;
+    const view = { usernameParam, passwordParam, rememberMeParam, captchaParam, captchaUrl: this.#captchaUrl(captcha), ...typed };
     return { action: 'reply', status, reason: typed.problem ? 'loginFailed' : 'loginPage', headers: [], content: { type: 'login', view } };
   }
 

@@ -1,14 +1,15 @@
 import { isPreflight } from '../http/navigation.js';
+import { andThen } from '../http/timeout.js';
 import type { Awaitable } from '../http/timeout.js';
 import { flag, ignored, parsed } from '../ini/properties.js';
 import { SettingError } from '../ini/schema.js';
 import type { Settings } from '../ini/schema.js';
-import type { Outcome } from '../realms/authenticator.js';
 import type { Filter } from '../rules/filter.js';
 import { methodSet } from '../rules/rule.js';
 import { refusal } from '../rules/verdict.js';
 import type { Reply } from '../rules/verdict.js';
 import type { Visit } from '../rules/visit.js';
+import type { LoginOutcome } from '../sessions/logins.js';
 import { isAuthenticated } from '../sessions/subject.js';
 import { PERMISSIVE } from './authc.js';
 import { filterProperties, optionalUrl } from './properties.js';
@@ -29,7 +30,7 @@ export interface Scheme {
   readonly name: string;
   /** What follows the realm in the challenge. */
   readonly parameters: string;
-  logIn(credentials: string, visit: Visit): Awaitable<Outcome>;
+  logIn(credentials: string, visit: Visit): Awaitable<LoginOutcome>;
   onLogin?(visit: Visit): void;
 }
 
@@ -40,7 +41,10 @@ export function headerLoginFilter(settings: Settings<typeof headerLoginPropertie
     visit.request, { status: 401, code: 'loginRequired' }, ['WWW-Authenticate', `${scheme.name} realm="${realm}"${scheme.parameters}`],
   );
   const ofScheme = new RegExp(`^${scheme.name}(?: |$)`, 'i');
-  const conclude = (visit: Visit, outcome: Outcome): Reply | undefined => {
+  const conclude = (visit: Visit, outcome: LoginOutcome): Reply | undefined => {
+    if (outcome.failure === 'tooManyAttempts') {
+      return refusal(visit.request, { status: 429, code: 'tooManyAttempts' }, ['Retry-After', String(outcome.retryAfterSeconds)]);
+    }
     if (outcome.failure) return challenge(visit);
     visit.fault = outcome.fault;
     visit.knownSubject = { identity: outcome.identity, by: 'header' };
@@ -59,10 +63,7 @@ export function headerLoginFilter(settings: Settings<typeof headerLoginPropertie
         const offered = ofScheme.test(authorization);
         visit.dropAuthorization ||= offered;
         if ((methods && !methods.has(method)) || isAuthenticated(visit.knownSubject)) return undefined;
-        if (offered) {
-          const outcome = scheme.logIn(authorization.slice(scheme.name.length).trim(), visit);
-          return outcome instanceof Promise ? outcome.then((settled) => conclude(visit, settled)) : conclude(visit, outcome);
-        }
+        if (offered) return andThen(scheme.logIn(authorization.slice(scheme.name.length).trim(), visit), (outcome) => conclude(visit, outcome));
         if (permissive || isAuthenticated(visit.subject)) return undefined;
         if (!settings.allowPreFlightRequests || !isPreflight(visit.request)) return challenge(visit);
         visit.headersOnly = true;

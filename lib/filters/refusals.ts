@@ -4,7 +4,7 @@ import type { Site } from '../rules/filter.js';
 import { redirect, refusal } from '../rules/verdict.js';
 import type { Reply } from '../rules/verdict.js';
 import type { Visit } from '../rules/visit.js';
-import { cookieOf, sendCookie } from '../sessions/session-manager.js';
+import { cookieOf, sendCookie } from '../sessions/exchange.js';
 
 /** Browsers drop a cookie past 4,096 bytes. */
 const LONGEST_SAVED = 3800;

@@ -8,6 +8,15 @@ export function plainAddress(address: string): string {
   return address.startsWith('::ffff:') && address.includes('.') ? address.slice('::ffff:'.length) : address;
 }
 
+/** What one client can be taken to control: an IPv4 address, or a whole IPv6 /64. */
+export function networkOf(address: string): string {
+  const plain = plainAddress(address.toLowerCase()).replace(/%.*/, '');
+  if (isIP(plain) !== 6) return plain;
+  // The URL parser writes every address one way, with hex groups only.
+  const [head = [], tail = []] = new URL(`http://[${plain}]`).hostname.slice(1, -1).split('::').map((half) => half.split(':').filter(Boolean));
+  return `${[...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail].slice(0, 4).join(':')}::/64`;
+}
+
 export class AddressSet {
   readonly isEmpty: boolean;
   readonly #ranges = new BlockList();

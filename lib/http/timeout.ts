@@ -2,6 +2,11 @@ import { UnavailableError } from './unavailable.js';
 
 export type Awaitable<T> = T | Promise<T>;
 
+/** `then` for what is mostly there at once, without the cost of a promise when it is. */
+export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}
+
 /**
  * Calls something outside the gateway. A throw, a rejection or no answer in time all become an UnavailableError
  * that names `what`. Of the cause it keeps only the name and code, since a message may quote a password.

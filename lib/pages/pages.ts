@@ -8,6 +8,7 @@ import type { ErrorView, LoginView, Page, Pages } from './views.js';
 
 const LOGIN_NAMES = [
   'lang', 'dir', 'title', 'usernameParam', 'passwordParam', 'rememberMeParam', 'username', 'rememberMe', 'problem', 'problemCode',
+  'captchaParam', 'captchaUrl',
 ];
 const ERROR_NAMES = ['status', 'advice', 'detail', 'detailLabel', 'signedInAs', 'loginUrl', 'loginLink'];
 

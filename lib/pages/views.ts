@@ -1,11 +1,14 @@
 /** Why the login form is shown again. */
-export type LoginProblem = 'wrongCredentials' | 'lockedAccount' | 'busy';
+export type LoginProblem = 'wrongCredentials' | 'lockedAccount' | 'busy' | 'tooManyAttempts' | 'captchaRequired' | 'wrongCaptcha';
 
 export interface LoginView {
   readonly usernameParam: string;
   readonly passwordParam: string;
   /** Absent when remember-me is off. */
   readonly rememberMeParam?: string;
+  readonly captchaParam?: string;
+  /** Absent when no captcha is due. */
+  readonly captchaUrl?: string;
   /** What the visitor typed last time. */
   readonly username?: string;
   readonly rememberMe?: boolean;
@@ -23,6 +26,7 @@ export type ErrorCode =
   | 'methodNotAllowed'
   | 'timeout'
   | 'tooLarge'
+  | 'tooManyAttempts'
   | 'internalError'
   | 'badGateway'
   | 'unavailable'

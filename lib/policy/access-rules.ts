@@ -6,7 +6,7 @@ import type { Entry } from '../ini/parse.js';
 import type { IniFile } from '../ini/sections.js';
 import type { AccessRules } from '../rules/decide.js';
 import { filterKind } from '../rules/filter.js';
-import type { Filter, Site } from '../rules/filter.js';
+import type { Filter, LoginForm, Site } from '../rules/filter.js';
 import { compileRule, isCatchAll, looksLikeRule } from '../rules/rule.js';
 import type { Rule, RuleContext } from '../rules/rule.js';
 import { RuleTable } from '../rules/table.js';
@@ -24,7 +24,10 @@ export interface CompiledRules {
   readonly accessWith: (rows: readonly RuleRow[]) => AccessRules;
 }
 
-const STANDARD_FORM = { usernameParam: 'username', passwordParam: 'password', rememberMeParam: 'rememberMe', successUrl: '/' };
+/** For a file that has made authc some other kind of filter. */
+const STANDARD_FORM: LoginForm = {
+  usernameParam: 'username', passwordParam: 'password', rememberMeParam: 'rememberMe', successUrl: '/', captcha: 'never', captchaAfter: 1, captchaParam: '',
+};
 
 /** Works with whatever of [main] is sound, so that [urls] is checked in the same run. */
 function ruleContextOf(objects: MainObjects, expand: Expand): RuleContext {

@@ -20,10 +20,12 @@ function guardingNames(admin: AccountAdmin, others: readonly ConfiguredRealm[]):
 }
 
 /** The realm whose accounts are to be changed: the one named, or else the only one that can be. */
-export function chooseAccountRealm({ realms }: Pick<Policy, 'realms'>, name: string | undefined): AccountAdmin {
+export function chooseAccountRealm({ realms }: Pick<Policy, 'realms'>, name: string | undefined): { admin: AccountAdmin; isFile: boolean } {
   const changeable = realms.filter(({ admin }) => admin);
-  const chosen = name === undefined ? changeable : changeable.filter((realm) => realm.name === name);
-  if (chosen.length === 1) return guardingNames(chosen[0]!.admin!, realms.filter((realm) => realm !== chosen[0] && !realm.assumesAccounts));
+  const [chosen, second] = name === undefined ? changeable : changeable.filter((realm) => realm.name === name);
+  if (chosen && !second) {
+    return { admin: guardingNames(chosen.admin!, realms.filter((realm) => realm !== chosen && !realm.assumesAccounts)), isFile: chosen.roster !== undefined };
+  }
   if (changeable.length === 0) throw new AccountError('invalid', 'none of the realms in use can be changed; only [users], IniRealm and JdbcRealm can');
   throw new AccountError('invalid', `name the realm: one of ${changeable.map((realm) => realm.name).join(', ')}`);
 }

@@ -3,7 +3,7 @@ import { addresses } from '../http/addresses.js';
 import { certificates } from '../http/certificates.js';
 import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
-import { choice, duration, file, flag, group, integer, list, optional, optionalInteger, parsed, readNamedFile, references, withoutDefault } from '../ini/properties.js';
+import { choice, duration, file, flag, group, integer, list, optional, optionalInteger, parsed, parseInteger, readNamedFile, references, withoutDefault } from '../ini/properties.js';
 import type { FileContent } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { Settings, Value, ValueProperty } from '../ini/schema.js';
@@ -13,6 +13,7 @@ import type { Pages } from '../pages/views.js';
 import { parseHeaderName } from '../proxy/header-names.js';
 import { parseUpstream } from '../proxy/upstream-address.js';
 import { listenerKind } from '../sessions/events.js';
+import { lockoutProperty } from '../sessions/lockout.js';
 import { timeouts, tlsListener } from './network-settings.js';
 import { ruleSource } from './rule-source.js';
 
@@ -75,6 +76,13 @@ const properties = {
     max: optionalInteger("How many users it holds. Unless set: ehcache.xml's, or 10,000.", 1, 10_000_000),
   }),
   maxSessions: integer('Sessions kept in memory; past it the one longest unused goes.', 100_000, 1, 10_000_000),
+  maxSessionsPerUser: optionalInteger("One user's sessions; past it their oldest goes. Unless set: 1,000, or a tenth of maxSessions if that is less.", 1),
+  sessionLifetime: duration('How long after its login a session ends, however active; 0 for no limit.', '0', { longest: 3650 * 86_400_000 }),
+  lockout: lockoutProperty,
+  workers: parsed('integer | auto', 'Processes that take requests; auto is one for each core. More than 1 needs Redis.', '1', (written) => (
+    written.toLowerCase() === 'auto' ? 'auto' as const : parseInteger(written, 1, 256)
+  )),
+  adminListen: optional('HOST:PORT', 'Where the admin API, health checks and metrics are served.', (value) => parseListenAddress(value.text())),
   accessLog: flag('One line for each request. Audit events are logged regardless.', true),
 };
 

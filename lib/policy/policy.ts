@@ -1,5 +1,5 @@
 import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
-import type { Diagnostic } from '../ini/diagnostics.js';
+import type { Diagnostic, Place } from '../ini/diagnostics.js';
 import { expander } from '../ini/interpolate.js';
 import type { Resource } from '../ini/schema.js';
 import { readSections, readText } from '../ini/sections.js';
@@ -12,13 +12,14 @@ import { readRoster } from '../realms/roster.js';
 import type { Strategy } from '../realms/strategies.js';
 import type { Notify, SecurityEvent } from '../sessions/events.js';
 import type { SessionSettings } from '../sessions/session-manager.js';
+import type { SharedStores } from '../sessions/store.js';
 import { compileAccessRules } from './access-rules.js';
 import type { CompiledRules } from './access-rules.js';
 import { gatewayClass } from './gateway-class.js';
 import type { GatewaySettings } from './gateway-class.js';
 import { MainObjects } from './objects.js';
 import { securityManagerClass } from './security-manager.js';
-import { sessionSettingsOf } from './session-settings.js';
+import { sessionSettingsOf, sharedStoresOf } from './session-settings.js';
 import { withOverrides } from './source.js';
 import type { ConfigSource } from './source.js';
 
@@ -26,6 +27,9 @@ import type { ConfigSource } from './source.js';
 export interface Policy extends IdentitySources, CompiledRules {
   readonly gateway: GatewaySettings;
   readonly sessions: SessionSettings;
+  readonly sharedStores: SharedStores | undefined;
+  /** The INI file as it was read. */
+  readonly text: string;
   readonly strategy: Strategy;
   listenersOf(event: SecurityEvent): ReadonlySet<Notify>;
   readonly resources: readonly Resource[];
@@ -43,10 +47,10 @@ export async function closePolicy({ resources }: Pick<Policy, 'resources'>): Pro
   await Promise.allSettled(resources.map((resource) => resource.close()));
 }
 
-/** Rejects with a ConfigError with every fault in the file. Opens no connection. */
-export async function loadPolicy(source: ConfigSource): Promise<Policy> {
+/** Rejects with a ConfigError with every fault in the file. Opens no connection. `knownText` stands in for the file's. */
+export async function loadPolicy(source: ConfigSource, knownText?: string): Promise<Policy> {
   const diagnostics = new Diagnostics();
-  const text = readText(source.config, source.encoding, diagnostics);
+  const text = knownText ?? readText(source.config, source.encoding, diagnostics);
   if (text === undefined) throw new ConfigError(diagnostics.all);
   const written = readSections(text, source.config, diagnostics);
   const ini = { ...written, main: withOverrides(written.main, source, diagnostics) };
@@ -59,6 +63,8 @@ export async function loadPolicy(source: ConfigSource): Promise<Policy> {
   const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
   const security = objects.ofKind(securityManagerClass.kind).get('securityManager');
   const sessions = gateway && security && diagnostics.attempt({ file: ini.file, line: 0 }, () => sessionSettingsOf(security, gateway));
+  const gatewayLine = (property = ''): Place => objects.graph.objects.get('gateway')!.places.get(property) ?? { file: ini.file, line: 0 };
+  const sharedStores = gateway && security && sharedStoresOf(security, gateway, gatewayLine, diagnostics);
   const { resources } = objects.builder;
   if (diagnostics.hasErrors || !rules || !gateway || !security || !sessions) {
     await closePolicy({ resources });
@@ -69,7 +75,9 @@ export async function loadPolicy(source: ConfigSource): Promise<Policy> {
   return {
     ...rules,
     gateway,
+    text,
     sessions,
+    sharedStores,
     realms,
     cache: cacheLimitsOf(realms.flatMap(({ caching }) => caching ?? []), security.cacheManager, gateway.cache),
     resources,

@@ -1,3 +1,4 @@
+import { CAPTCHA_PATH, captchaRoute } from '../filters/captcha.js';
 import { COOKIE_CHECK_PATH, cookieCheckRoute, FormLogin } from '../filters/form-login.js';
 import { pathKey, pathOfUrl } from '../filters/url-paths.js';
 import { OWN_PREFIX } from '../rules/decide.js';
@@ -34,6 +35,7 @@ export function routeFinder({ site, filters, defaultForm, gateway }: RouteOption
     if (!posts.has(key)) posts.set(key, new FormLogin(pathOfUrl(site.loginUrl) ? site.loginUrl : action, defaultForm, site, appDrawsPage));
   }
   const own = new Map<string, Route>([[COOKIE_CHECK_PATH, cookieCheckRoute(site)]]);
+  if ([...posts.values()].some(({ form }) => form.captcha !== 'never')) own.set(CAPTCHA_PATH, captchaRoute);
 
   return (method, path) => {
     const key = pathKey(path, site);

@@ -1,14 +1,18 @@
 import type { CookieSettings } from '../http/cookies.js';
+import type { Diagnostics, Place } from '../ini/diagnostics.js';
 import { SettingError } from '../ini/schema.js';
+import { CAPTCHA_SECONDS } from '../sessions/captcha.js';
 import type { SessionSettings } from '../sessions/session-manager.js';
+import type { SharedStores } from '../sessions/store.js';
 import type { GatewaySettings } from './gateway-class.js';
 import type { Security } from './security-manager.js';
 
 const YEAR = 365 * 86_400;
 const RETURN_SECONDS = 3600;
+const USUAL_PER_USER = 1000;
 
-export function ownCookieNames({ sessionCookie, rememberCookie, returnCookie }: SessionSettings): Set<string> {
-  return new Set([sessionCookie.name, rememberCookie.name, returnCookie.name]);
+export function ownCookieNames({ sessionCookie, rememberCookie, returnCookie, captchaCookie }: SessionSettings): Set<string> {
+  return new Set([sessionCookie.name, rememberCookie.name, returnCookie.name, captchaCookie.name]);
 }
 
 export function sessionSettingsOf({ sessionManager, rememberMe, basicSessions }: Security, gateway: GatewaySettings): SessionSettings {
@@ -18,16 +22,19 @@ export function sessionSettingsOf({ sessionManager, rememberMe, basicSessions }:
   const remembered = { name: 'shiro_remember', path, maxAge: YEAR };
   const settings: SessionSettings = {
     idleTimeout: sessionManager.idleTimeout,
+    lifetime: gateway.sessionLifetime || Infinity,
+    perUser: gateway.maxSessionsPerUser ?? Math.min(USUAL_PER_USER, Math.ceil(gateway.maxSessions / 10)),
     basicSessions,
     sessionCookie,
     rememberCookie: rememberMe?.cookie(remembered) ?? { ...sessionCookie, ...remembered },
     returnCookie: { ...sessionCookie, name: 'shiro_return', maxAge: RETURN_SECONDS, httpOnly: true },
+    captchaCookie: { ...sessionCookie, name: 'shiro_captcha', maxAge: CAPTCHA_SECONDS, httpOnly: true },
     rememberMe: rememberMe !== undefined,
     cipherKey: rememberMe?.cipherKey,
     appCookies: [],
   };
   const own = ownCookieNames(settings);
-  if (own.size < 3) throw new SettingError("two of the gateway's cookies have the same name", 'give the session and remember-me cookies a name each');
+  if (own.size < 4) throw new SettingError("two of the gateway's cookies have the same name", 'give the session and remember-me cookies a name each');
 
   // A cookie is only replaced under its own path, and servlet containers differ on the trailing slash.
   const paths = contextPath ? [contextPath, `${contextPath}/`, '/'] : ['/'];
@@ -35,4 +42,22 @@ export function sessionSettingsOf({ sessionManager, rememberMe, basicSessions }:
     { name, path: appPath, domain: undefined, maxAge: undefined, httpOnly: true, alwaysSecure: false, sameSite: 'lax' }
   )));
   return { ...settings, appCookies };
+}
+
+/** The stores that the file shares with other processes, if any. `placeOf` finds the line of a gateway property. */
+export function sharedStoresOf(
+  { sessionManager: { store }, cacheManager, rememberMe }: Security,
+  gateway: GatewaySettings,
+  placeOf: (property?: string) => Place,
+  diagnostics: Diagnostics,
+): SharedStores | undefined {
+  const shared = store === 'cacheManager' ? cacheManager?.stores : store === 'memory' ? undefined : store;
+  if (!shared && gateway.workers !== 1) {
+    diagnostics.error(placeOf('workers'), 'workers would each have sessions of their own', 'keep the sessions in Redis (docs/redis.md), or use one worker');
+  }
+  if (shared && rememberMe && !rememberMe.cipherKey) {
+    const mend = 'give all of them the same securityManager.rememberMeManager.cipherKey; make one with: openssl rand -base64 32';
+    diagnostics.warn('no-shared-key', placeOf(), "there is no cipherKey, so instances cannot read each other's remember-me cookies and captchas", mend);
+  }
+  return shared;
 }

@@ -57,9 +57,9 @@ export class Upstream {
     this.#replyHeaders = new ReplyHeaders(address.url, ownCookies);
   }
 
-  /** Spares the first request the import. */
-  async prepare(): Promise<void> {
-    await this.#ordinary.load();
+  /** Spares the first request the import. If that fails, it is the requests that will say so. */
+  prepare(): void {
+    this.#ordinary.load().catch(() => undefined);
   }
 
   forward(passage: Passage): void {

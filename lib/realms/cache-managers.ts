@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { ignored, optional, readNamedFile } from '../ini/properties.js';
 import { defineClass, kind } from '../ini/schema.js';
+import type { SharedStores } from '../sessions/store.js';
 import { readEhcache } from './ehcache.js';
 
 export interface CacheLimits {
@@ -10,8 +11,12 @@ export interface CacheLimits {
   readonly ttl: number;
 }
 
-/** Gives the limits that it has for a named cache. */
-export type CacheManager = (cacheName: string) => Partial<CacheLimits>;
+export interface CacheManager {
+  /** The limits that it has for a named cache. */
+  limitsOf?(cacheName: string): Partial<CacheLimits>;
+  /** Where an EnterpriseCacheSessionDAO keeps sessions under it. */
+  readonly stores?: SharedStores;
+}
 
 export interface RealmCaching {
   readonly enabled: boolean;
@@ -25,7 +30,7 @@ const DEFAULT_LIMITS: CacheLimits = { max: 10_000, ttl: 60_000 };
 
 /** There is one cache for all realms, so it takes the shortest lifetime and the largest size that any of them asks for. */
 export function cacheLimitsOf(realms: readonly RealmCaching[], shared: CacheManager | undefined, set: Partial<CacheLimits>): CacheLimits {
-  const asked = realms.map(({ cacheName, manager = shared }) => manager?.(cacheName) ?? {});
+  const asked = realms.map(({ cacheName, manager = shared }) => manager?.limitsOf?.(cacheName) ?? {});
   if (asked.length === 0) asked.push({});
   return {
     max: set.max ?? Math.max(...asked.map(({ max }) => max ?? DEFAULT_LIMITS.max)),
@@ -39,7 +44,7 @@ export const cacheManagerClasses = [
     kind: cacheManagerKind,
     help: 'Caches roles and permissions by gateway.cache, as is done without it.',
     properties: {},
-    create: () => () => ({}),
+    create: () => ({}),
   }),
   defineClass({
     names: ['org.apache.shiro.cache.ehcache.EhCacheManager'],
@@ -52,9 +57,9 @@ export const cacheManagerClasses = [
     create({ cacheManagerConfigFile: named }, context) {
       const fileName = basename(named ?? 'ehcache.xml');
       const found = [named, join(context.folder, fileName), join(context.folder, 'classes', fileName)].find((path) => path && existsSync(path));
-      if (found) return readEhcache(readNamedFile(found));
+      if (found) return { limitsOf: readEhcache(readNamedFile(found)) };
       if (named) context.warn('no-ehcache', `${fileName} was not found, so gateway.cache applies`, 'put it beside the INI file', 'cacheManagerConfigFile');
-      return () => ({});
+      return {};
     },
   }),
 ];

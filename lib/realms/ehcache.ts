@@ -3,7 +3,7 @@ import type * as Xml from 'fast-xml-parser';
 import { decode } from '../ini/decode.js';
 import type { FileContent } from '../ini/properties.js';
 import { SettingError } from '../ini/schema.js';
-import type { CacheLimits, CacheManager } from './cache-managers.js';
+import type { CacheLimits } from './cache-managers.js';
 
 type Element = Readonly<Record<string, string | undefined>>;
 
@@ -20,7 +20,7 @@ function limitsOf(cache: Element | undefined): Partial<CacheLimits> {
   return { max: max && Math.min(max, LARGEST_CACHE), ttl: seconds && seconds * 1000 };
 }
 
-export function readEhcache({ path, content }: FileContent): CacheManager {
+export function readEhcache({ path, content }: FileContent): (cacheName: string) => Partial<CacheLimits> {
   // Required here, so that only a file that has an ehcache.xml pays for the parser.
   const { XMLParser, XMLValidator } = createRequire(import.meta.url)('fast-xml-parser') as typeof Xml;
   const text = decode(content).trimStart();

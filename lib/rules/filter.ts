@@ -25,6 +25,9 @@ export interface LoginForm {
   readonly passwordParam: string;
   readonly rememberMeParam: string;
   readonly successUrl: string;
+  readonly captcha: 'never' | 'afterFailures' | 'always';
+  readonly captchaAfter: number;
+  readonly captchaParam: string;
 }
 
 export interface Filter {

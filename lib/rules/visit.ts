@@ -1,6 +1,8 @@
 import type { RequestDescription } from '../http/request.js';
+import type { Captchas } from '../sessions/captcha.js';
+import type { Exchange } from '../sessions/exchange.js';
 import type { Logins } from '../sessions/logins.js';
-import type { Exchange, SessionManager } from '../sessions/session-manager.js';
+import type { SessionManager } from '../sessions/session-manager.js';
 import type { Subject } from '../sessions/subject.js';
 import type { Rule } from './rule.js';
 
@@ -8,6 +10,7 @@ import type { Rule } from './rule.js';
 export interface Services {
   readonly sessions: SessionManager;
   readonly logins: Logins;
+  readonly captchas: Captchas;
 }
 
 /** One request on its way through the filters. */

@@ -98,6 +98,11 @@ export class Listener {
     this.url = `${this.#server instanceof https.Server ? 'https' : 'http'}://${authorityOf(this.#server.address() as AddressInfo)}`;
   }
 
+  /** Connections that are open keep the certificate that they began with. */
+  useKeyPair({ cert, key }: KeyPair): void {
+    if (this.#server instanceof https.Server) this.#server.setSecureContext({ cert, key });
+  }
+
   /** Stops accepting, and gives the requests in flight `grace` milliseconds. */
   async close(grace: number): Promise<void> {
     this.#closing = true;

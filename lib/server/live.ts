@@ -26,6 +26,8 @@ export class Live {
   readonly services: Services;
   readonly upstream: Upstream;
   readonly rules: RuleFeed;
+  #users = 0;
+  #onUnused?: () => void;
 
   constructor(readonly policy: Policy, { log, stores, fallbackKey, emit }: Lasting) {
     const { gateway } = policy;
@@ -40,9 +42,28 @@ export class Live {
     return this.rules.access;
   }
 
-  async retire(): Promise<void> {
+  /** Keeps its databases and plug-ins open until `release`, even if a reload replaces it. */
+  hold(): void {
+    this.#users++;
+  }
+
+  release(): void {
+    if (--this.#users === 0) this.#onUnused?.();
+  }
+
+  async during<T>(work: () => Promise<T>): Promise<T> {
+    this.hold();
+    try {
+      return await work();
+    } finally {
+      this.release();
+    }
+  }
+
+  /** Connections to the app are left to run out by themselves, since replies may still be coming over them. */
+  async retire({ atOnce = false } = {}): Promise<void> {
     this.rules.stop();
-    this.upstream.close();
+    if (this.#users > 0 && !atOnce) await new Promise<void>((resolve) => (this.#onUnused = resolve));
     await closePolicy(this.policy);
   }
 }

@@ -20,6 +20,7 @@ const RECHECK_EVERY = 1000;
 export class OpenStreams {
   readonly #streams = new Set<OpenStream>();
   readonly #timer = setInterval(() => this.recheck(), RECHECK_EVERY).unref();
+  #soon?: NodeJS.Timeout;
   #closed = false;
 
   constructor(private readonly current: () => Live) {}
@@ -34,11 +35,21 @@ export class OpenStreams {
     return () => this.#streams.delete(stream);
   }
 
+  /** For when a session has ended here. Many that end together cost one pass. */
+  recheckSoon(): void {
+    if (this.#streams.size === 0) return;
+    this.#soon ??= setTimeout(() => {
+      this.#soon = undefined;
+      this.recheck();
+    }, 20).unref();
+  }
+
   recheck(): void {
     for (const stream of this.#streams) {
       if (stream.checking) continue;
       stream.checking = true;
-      void this.#isStillAllowed(stream).catch(() => false).then((allowed) => {
+      const live = this.current();
+      void live.during(() => this.#isStillAllowed(stream, live)).catch(() => false).then((allowed) => {
         stream.checking = false;
         if (!allowed) stream.socket.destroy();
       });
@@ -52,8 +63,7 @@ export class OpenStreams {
     for (const { socket } of this.#streams) socket.destroy();
   }
 
-  async #isStillAllowed(stream: OpenStream): Promise<boolean> {
-    const live = this.current();
+  async #isStillAllowed(stream: OpenStream, live: Live): Promise<boolean> {
     const subject = stream.subject && (await live.services.sessions.refresh(stream.subject));
     if (stream.subject && !subject) return false;
     if (live.access === stream.allowedBy && subject?.identity === stream.subject?.identity) return true;

@@ -17,16 +17,18 @@ export class RuleFeed {
     if (!policy.gateway.rules) this.access = policy.access;
   }
 
-  /** Resolves after the first try, and goes on refreshing. */
-  async start(): Promise<void> {
+  /** Resolves after the first try, and goes on refreshing. Until a try succeeds, the rows of `previous` serve if its query was the same. */
+  async start(previous?: RuleFeed): Promise<void> {
     const source = this.policy.gateway.rules;
     if (!source || this.#stopped) return;
     try {
+      if (previous && previous.#rows && previous.policy.gateway.rules?.query === source.query) this.#adoptIfSound(previous.#rows);
       this.#adopt(await source.fetch());
     } catch (error) {
       const effect = this.access ? 'the last good rules stay in force' : 'nothing is served until the rules can be read';
       this.log.write('error', 'rulesFailed', { message: `${(error as Error).message}; ${effect}` });
     }
+    if (this.#stopped) return;
     const delay = this.access ? source.refresh : Math.min(source.refresh, RETRY_WITHOUT_RULES);
     this.#timer = setTimeout(() => void this.start(), delay).unref();
   }
@@ -34,6 +36,14 @@ export class RuleFeed {
   stop(): void {
     this.#stopped = true;
     clearTimeout(this.#timer);
+  }
+
+  #adoptIfSound(rows: readonly RuleRow[]): void {
+    try {
+      this.#adopt(rows);
+    } catch {
+      // They name a filter that the file no longer has; the table itself may be mended already.
+    }
   }
 
   #adopt(rows: readonly RuleRow[]): void {

@@ -5,12 +5,12 @@ import type { Reply } from '../rules/verdict.js';
 
 const NO_STORE = ['Cache-Control', 'no-store'];
 
-function render({ content }: Reply, pages: Pages, language: string | undefined): Page {
+function render({ content }: Reply, pages: Pages, language: string | undefined): Page | { body: Buffer; headers: string[] } {
   if (!content) return { body: '', headers: NO_STORE };
   if (content.type === 'login') return pages.login(content.view, language);
   if (content.type === 'error') return pages.error(content.view, language);
-  const headers = ['Content-Type', 'application/json; charset=utf-8', 'X-Content-Type-Options', 'nosniff', ...NO_STORE];
-  return { body: `${JSON.stringify(content.value)}\n`, headers };
+  const [type, body] = content.type === 'png' ? ['image/png', content.bytes] : ['application/json; charset=utf-8', Buffer.from(`${JSON.stringify(content.value)}\n`)];
+  return { body, headers: ['Content-Type', type, 'X-Content-Type-Options', 'nosniff', ...NO_STORE] };
 }
 
 /** Sends one of the gateway's own answers. */

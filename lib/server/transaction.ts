@@ -3,9 +3,6 @@ import type { Socket } from 'node:net';
 import { hasBody, readBody } from '../http/body.js';
 import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
-import { describeFault } from '../http/timeout.js';
-import { UnavailableError } from '../http/unavailable.js';
-import type { Log } from '../log/log.js';
 import { judgeFault } from '../proxy/faults.js';
 import type { Passage } from '../proxy/relay.js';
 import { decide, refusalFor } from '../rules/decide.js';
@@ -15,15 +12,9 @@ import type { Forward, Reply } from '../rules/verdict.js';
 import { describeRequest } from './describe.js';
 import type { Arrival } from './listener.js';
 import type { Live } from './live.js';
-import type { OpenStreams } from './open-streams.js';
+import type { Runtime } from './runtime.js';
 import { sendReply } from './send-reply.js';
 import { watchBody } from './slow-body.js';
-
-/** What every request needs, whichever policy is in force. */
-export interface Surroundings {
-  readonly log: Log;
-  readonly streams: OpenStreams;
-}
 
 /** One request: described, decided, and then answered or forwarded. */
 export class Transaction implements Passage {
@@ -35,8 +26,10 @@ export class Transaction implements Passage {
   decision!: Decision;
   verdict!: Forward;
   #access!: AccessRules;
+  private readonly live: Live;
 
-  constructor(arrival: Arrival, private readonly live: Live, private readonly surroundings: Surroundings) {
+  constructor(arrival: Arrival, private readonly runtime: Runtime) {
+    this.live = runtime.live;
     this.incoming = arrival.incoming;
     this.response = arrival.response;
     this.tunnel = arrival.tunnel;
@@ -46,12 +39,14 @@ export class Transaction implements Passage {
   async run(): Promise<void> {
     const { incoming, response, live } = this;
     const { gateway } = live.policy;
+    live.hold();
     try {
       if (hasBody(incoming)) watchBody(this, gateway.timeouts.clientBody, () => this.#onStall());
       this.request = describeRequest(incoming, gateway.trustedProxies, (limit) => this.#readBody(limit));
+      if (!this.request.proxied && incoming.headers['x-forwarded-for'] !== undefined) this.runtime.warnOfUntrustedProxy(this.request.clientAddress);
       this.decision = await decide((this.#access = live.access), live.services, this.request);
       const { verdict, fault } = this.decision;
-      if (fault) this.#logFault(fault);
+      if (fault) this.runtime.log.fault(fault);
       if (incoming.socket.destroyed || response.headersSent) return;
       if (gateway.accessLog) response.on('close', () => this.#logAccess());
       if (verdict.action === 'reply') return this.#reply(verdict);
@@ -59,19 +54,21 @@ export class Transaction implements Passage {
       response.sendDate = false;
       live.upstream.forward(this);
     } catch (error) {
-      this.#logFault(error);
+      if (!(error instanceof RequestError)) this.runtime.log.fault(error);
       response.shouldKeepAlive = false;
       this.#reply(refusalFor(incoming, error));
+    } finally {
+      live.release();
     }
   }
 
   onReply(lasting: boolean): void {
-    if (lasting) this.response.on('close', this.surroundings.streams.add(this.request, this.decision.subject, this.incoming.socket, this.#access));
+    if (lasting) this.response.on('close', this.runtime.streams.add(this.request, this.decision.subject, this.incoming.socket, this.#access));
   }
 
   onFault(error: Error): void {
     const { status, message } = judgeFault(error, this.live.policy.gateway.upstreamParsing === 'lenient', this.response.headersSent);
-    this.surroundings.log.write('error', 'upstreamFault', { message });
+    this.runtime.log.write('error', 'upstreamFault', { message });
     this.#reply(refusal(this.request, { status, code: status === 504 ? 'gatewayTimeout' : 'badGateway' }));
   }
 
@@ -96,15 +93,10 @@ export class Transaction implements Passage {
     this.#reply(refusalFor(this.incoming, new RequestError('The body did not arrive in time.', 408)));
   }
 
-  #logFault(error: unknown): void {
-    if (error instanceof RequestError) return;
-    this.surroundings.log.write('error', 'fault', { message: error instanceof UnavailableError ? error.message : describeFault(error) });
-  }
-
   #logAccess(): void {
     const { request, decision, response } = this;
     const path = request.target.replace(/[?;#].*/s, '');
-    this.surroundings.log.write('info', 'access', {
+    this.runtime.log.write('info', 'access', {
       address: request.clientAddress, method: request.method, path, status: response.statusCode, user: decision.subject?.identity.user,
     });
   }

@@ -5,6 +5,9 @@ import { cookieClass } from './cookie-class.js';
 import type { CookieTemplate } from './cookie-class.js';
 import { listenerKind } from './events.js';
 import type { Notify } from './events.js';
+import { redisClasses } from './redis/classes.js';
+import { sessionDaoKind } from './store.js';
+import type { SharedStores } from './store.js';
 
 const PUBLISHED_KEYS = ['kPH+bIxk5D2deZiIxcaaaA==', '4AvVhmFLUs0KTA3Kprsdag=='];
 
@@ -15,21 +18,24 @@ export function standIn(names: readonly string[], as: Kind<null>, help: string, 
 
 const idGeneratorKind = kind<null>('sessionIdGenerator');
 
-export const sessionDaoKind = kind<null>('sessionDAO');
+function daoClass(name: string, place: 'memory' | 'cacheManager', help: string): ClassSpec<SessionManagerSettings['store']> {
+  return defineClass({
+    names: [`org.apache.shiro.session.mgt.eis.${name}`],
+    kind: sessionDaoKind,
+    help,
+    properties: {
+      sessionIdGenerator: reference(idGeneratorKind, 'Ids are 256 random bits whichever is set.'),
+      ...ignored(['activeSessionsCacheName', 'activeSessionsCache', 'cacheManager']),
+    },
+    create: () => place,
+  });
+}
 
-const memoryDaoClass = defineClass({
-  names: ['org.apache.shiro.session.mgt.eis.MemorySessionDAO', 'org.apache.shiro.session.mgt.eis.EnterpriseCacheSessionDAO'],
-  kind: sessionDaoKind,
-  help: "Sessions in this process's memory, up to gateway.maxSessions.",
-  properties: {
-    sessionIdGenerator: reference(idGeneratorKind, 'Ids are 256 random bits whichever is set.'),
-    ...ignored(['activeSessionsCacheName', 'activeSessionsCache', 'cacheManager']),
-  },
-  create: () => null,
-});
+const memoryDaoClass = daoClass('MemorySessionDAO', 'memory', "Sessions in this process's memory, up to gateway.maxSessions.");
 
 export interface SessionManagerSettings {
   readonly idleTimeout: number;
+  readonly store: SharedStores | 'memory' | 'cacheManager';
   readonly listeners: readonly Notify[];
   readonly cookie: CookieTemplate;
 }
@@ -55,12 +61,12 @@ export const sessionManagerClass = defineClass({
     ),
     ...ignored(['sessionFactory', 'cacheManager', 'eventBus']),
   },
-  create({ globalSessionTimeout, sessionIdCookie, sessionIdCookieEnabled, sessionListeners = [] }) {
+  create({ globalSessionTimeout, sessionIdCookie, sessionIdCookieEnabled, sessionDAO: store, sessionListeners: listeners = [] }) {
     if (!sessionIdCookieEnabled) {
       throw new SettingError('a session needs its cookie, since ids never appear in URLs', 'remove the line; for an API use noSessionCreation', 'sessionIdCookieEnabled');
     }
     if (globalSessionTimeout === 0) throw new SettingError('every session would end at once', 'write milliseconds, or -1 for never', 'globalSessionTimeout');
-    return { idleTimeout: globalSessionTimeout < 0 ? Infinity : globalSessionTimeout, cookie: sessionIdCookie, listeners: sessionListeners };
+    return { idleTimeout: globalSessionTimeout < 0 ? Infinity : globalSessionTimeout, cookie: sessionIdCookie, store, listeners };
   },
 });
 
@@ -93,6 +99,8 @@ export const sessionClasses: readonly ClassSpec<unknown>[] = [
   rememberMeManagerClass,
   cookieClass,
   memoryDaoClass,
+  daoClass('EnterpriseCacheSessionDAO', 'cacheManager', 'Sessions in Redis under a RedisCacheManager, and otherwise in memory.'),
+  ...redisClasses,
   standIn(
     ['org.apache.shiro.session.mgt.eis.JavaUuidSessionIdGenerator', 'org.apache.shiro.session.mgt.eis.RandomSessionIdGenerator'],
     idGeneratorKind, 'No effect: ids are always 256 random bits.', ['random'],

@@ -3,10 +3,12 @@ import { kind } from '../ini/schema.js';
 
 /** Something that happened to a login or a session. It holds no secret. */
 export interface SecurityEvent {
-  readonly type: 'login' | 'loginFailure' | 'logout';
+  readonly type: 'login' | 'loginFailure' | 'logout' | 'lockout' | 'sessionStart' | 'sessionStop' | 'sessionExpiry';
   readonly user?: string;
   /** The client's address, where a request caused it. */
   readonly address?: string;
+  /** The session's handle, which is not its id. */
+  readonly session?: string;
   readonly reason?: string;
 }
 

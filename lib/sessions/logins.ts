@@ -1,10 +1,21 @@
 import { hash, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { andThen } from '../http/timeout.js';
 import type { Awaitable } from '../http/timeout.js';
-import type { Authenticator, Outcome } from '../realms/authenticator.js';
+import type { Authenticator, Failure, Outcome } from '../realms/authenticator.js';
 import type { Identities } from '../realms/identities.js';
-import type { Claim } from '../realms/identity.js';
+import type { Claim, Identity } from '../realms/identity.js';
 import type { Emit } from './events.js';
+import { Attempt, Blocked, keysOf } from './lockout.js';
+import type { Keys, Lockout } from './lockout.js';
+
+export type LoginFailure = Failure | 'captchaRequired' | 'wrongCaptcha' | 'tooManyAttempts';
+export type LoginOutcome =
+  | { readonly identity: Identity; readonly failure?: undefined; readonly fault?: Error }
+  | { readonly failure: LoginFailure; readonly retryAfterSeconds?: number };
+
+/** Runs before the password is looked at, knowing how many tries there were lately. */
+export type Gate = (priorCount: number) => Promise<'captchaRequired' | 'wrongCaptcha' | undefined>;
 
 const MOST_VERIFIED = 10_000;
 const LONGEST_VERIFIED = 60_000;
@@ -20,54 +31,89 @@ function parseBasic(encoded: string): [name: string, password: string] {
 /** Every attempt to log in, by form or by header, goes through here. */
 export class Logins {
   readonly #cacheKey = randomBytes(32).toString('base64');
-  readonly #verified: LRUCache<string, Claim>;
-  readonly #verifying = new Map<string, Promise<Outcome>>();
+  readonly #verified: LRUCache<string, { claim: Claim; keys: Keys }>;
+  readonly #verifying = new Map<string, Promise<LoginOutcome>>();
 
-  constructor(private readonly authenticator: Authenticator, private readonly identities: Identities, private readonly emit: Emit) {
+  constructor(
+    private readonly authenticator: Authenticator,
+    private readonly identities: Identities,
+    readonly lockout: Lockout,
+    private readonly emit: Emit,
+  ) {
     // A directory's password, or a plug-in's token, can be withdrawn without the stamp changing.
     this.#verified = new LRUCache({ max: MOST_VERIFIED, ttl: Math.min(identities.ttl || 1, LONGEST_VERIFIED) });
   }
 
-  async withPassword(name: string, password: string, address: string): Promise<Outcome> {
-    const candidate = await this.authenticator.lookUp(name);
-    const outcome = await candidate.verify(password);
-    if (!outcome.failure) this.emit({ type: 'login', user: outcome.identity.user, address });
-    // An unknown name is often a password typed in the wrong field.
-    else this.emit({ type: 'loginFailure', user: candidate.known ? candidate.name : undefined, address, reason: outcome.failure });
-    if (outcome.failure && outcome.fault) throw outcome.fault;
-    return outcome;
-  }
-
-  withBasic(encoded: string, address: string): Awaitable<Outcome> {
-    return this.#cached(`Basic ${encoded}`, () => this.withPassword(...parseBasic(encoded), address));
-  }
-
-  withToken(token: string, address: string): Awaitable<Outcome> {
-    return this.#cached(`Bearer ${token}`, async () => {
-      const outcome = await this.authenticator.byToken(token);
-      this.emit(outcome.failure ? { type: 'loginFailure', address, reason: 'unknownToken' } : { type: 'login', user: outcome.identity.user, address });
-      return outcome;
+  withPassword(name: string, password: string, address: string, gate?: Gate): Promise<LoginOutcome> {
+    return this.#counted(address, async (attempt) => {
+      const candidate = await this.authenticator.lookUp(name);
+      // An unknown name is often a password typed in the wrong field.
+      const user = candidate.known ? candidate.name : undefined;
+      await attempt.onAccount(candidate.name);
+      const stopped = await gate?.(attempt.priorCount);
+      if (stopped === 'wrongCaptcha') {
+        this.emit({ type: 'loginFailure', user, address, reason: stopped });
+        await attempt.fail(user, 'address');
+      }
+      return stopped ? { failure: stopped } : this.#conclude(attempt, await candidate.verify(password), user, address);
     });
   }
 
-  /** An API client sends its credentials with every request, so those that were verified are trusted for a while. */
-  #cached(credentials: string, verify: () => Promise<Outcome>): Awaitable<Outcome> {
-    const key = hash('sha256', this.#cacheKey + credentials, 'base64');
-    const claim = this.#verified.get(key);
-    const known = claim && this.identities.confirm(claim);
-    if (known instanceof Promise) return known.then((identity) => (identity ? { identity } : this.#verifyOnce(key, verify)));
-    return known ? { identity: known } : this.#verifyOnce(key, verify);
+  withBasic(encoded: string, address: string): Awaitable<LoginOutcome> {
+    return this.#cached('Basic', encoded, address);
   }
 
-  #verifyOnce(key: string, verify: () => Promise<Outcome>): Promise<Outcome> {
-    let verifying = this.#verifying.get(key);
-    if (!verifying) {
-      verifying = verify().then((outcome) => {
-        this.#verified.set(key, outcome.failure ? undefined : outcome.identity);
-        return outcome;
-      }).finally(() => this.#verifying.delete(key));
-      this.#verifying.set(key, verifying);
+  withToken(token: string, address: string): Awaitable<LoginOutcome> {
+    return this.#cached('Bearer', token, address);
+  }
+
+  async #counted(address: string, work: (attempt: Attempt) => Promise<LoginOutcome>): Promise<LoginOutcome> {
+    const attempt = new Attempt(this.lockout, address);
+    let outcome: LoginOutcome | undefined;
+    try {
+      await attempt.fromAddress();
+      return (outcome = await work(attempt));
+    } catch (error) {
+      if (error instanceof Blocked) return { failure: 'tooManyAttempts', retryAfterSeconds: error.retryAfterSeconds };
+      throw error;
+    } finally {
+      await attempt.release(outcome !== undefined && !outcome.failure);
     }
+  }
+
+  async #conclude(attempt: Attempt, outcome: Outcome, user: string | undefined, address: string): Promise<LoginOutcome> {
+    if (!outcome.failure) {
+      this.emit({ type: 'login', user: outcome.identity.user, address });
+      return outcome;
+    }
+    this.emit({ type: 'loginFailure', user, address, reason: outcome.failure });
+    await attempt.fail(user);
+    if (outcome.fault) throw outcome.fault;
+    return outcome;
+  }
+
+  /** An API client sends its credentials with every request, so those that were verified are trusted for a while, from that address. */
+  #cached(scheme: 'Basic' | 'Bearer', credentials: string, address: string): Awaitable<LoginOutcome> {
+    const key = hash('sha256', `${this.#cacheKey} ${address} ${scheme} ${credentials}`, 'base64');
+    const verified = this.#verified.get(key);
+    if (!verified) return this.#verifyOnce(key, scheme, credentials, address);
+    const settle = (identity: Identity | undefined): Awaitable<LoginOutcome> => (identity ? { identity } : this.#verifyOnce(key, scheme, credentials, address));
+    const confirm = (isClear: boolean): Awaitable<Identity | undefined> => (isClear ? this.identities.confirm(verified.claim) : undefined);
+    return andThen(andThen(this.lockout.isClear(verified.keys), confirm), settle);
+  }
+
+  #verifyOnce(key: string, scheme: 'Basic' | 'Bearer', credentials: string, address: string): Promise<LoginOutcome> {
+    let verifying = this.#verifying.get(key);
+    if (verifying) return verifying;
+    verifying = (scheme === 'Basic'
+      ? this.withPassword(...parseBasic(credentials), address)
+      : this.#counted(address, async (attempt) => this.#conclude(attempt, await this.authenticator.byToken(credentials), undefined, address))
+    ).then((outcome) => {
+      const claim = outcome.failure ? undefined : outcome.identity;
+      this.#verified.set(key, claim && { claim, keys: keysOf(address, scheme === 'Basic' ? claim.user : undefined) });
+      return outcome;
+    }).finally(() => this.#verifying.delete(key));
+    this.#verifying.set(key, verifying);
     return verifying;
   }
 }

@@ -37,6 +37,10 @@ export class RememberMe {
     return expiresAt > Date.now() && !(await this.revocations.isRevoked(user, serial));
   }
 
+  async revokeAll(user: string): Promise<void> {
+    await this.revocations.revokeUpTo(user, Date.now() * 1000 + 999, LONGEST_REMEMBERED);
+  }
+
   async revoke(user: string, serial: number): Promise<void> {
     await this.revocations.revoke(user, serial, LONGEST_REMEMBERED);
   }

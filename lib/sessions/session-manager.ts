@@ -1,14 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import { parse } from 'cookie';
-import { cookieDomainOf, expireCookie, setCookie } from '../http/cookies.js';
+import { cookieDomainOf } from '../http/cookies.js';
 import type { CookieSettings } from '../http/cookies.js';
-import type { RequestDescription } from '../http/request.js';
+import { andThen } from '../http/timeout.js';
 import type { Awaitable } from '../http/timeout.js';
 import type { Identities } from '../realms/identities.js';
 import type { Identity } from '../realms/identity.js';
 import type { Emit } from './events.js';
+import { cookieOf, sendCookie } from './exchange.js';
+import type { Exchange } from './exchange.js';
 import { RememberMe } from './remember-me.js';
 import type { RememberToken } from './remember-me.js';
+import { SessionControl } from './session-control.js';
+import type { StopReason } from './session-control.js';
 import type { Session, SessionLimits, Stores } from './store.js';
 import type { Subject } from './subject.js';
 
@@ -16,6 +19,7 @@ export interface SessionSettings extends SessionLimits {
   readonly sessionCookie: CookieSettings;
   readonly rememberCookie: CookieSettings;
   readonly returnCookie: CookieSettings;
+  readonly captchaCookie: CookieSettings;
   readonly rememberMe: boolean;
   /** Whether Basic credentials may start a session. */
   readonly basicSessions: boolean;
@@ -24,27 +28,13 @@ export interface SessionSettings extends SessionLimits {
   readonly appCookies: readonly CookieSettings[];
 }
 
-/** A request, and the headers to add to whatever answers it. */
-export interface Exchange {
-  readonly request: RequestDescription;
-  readonly replyHeaders: string[];
-}
-
 const ID_BYTES = 32;
 const ID_LENGTH = 43;
 const DAY = 86_400;
 
-export function cookieOf({ request }: Exchange, { name }: CookieSettings): string | undefined {
-  return request.headers.cookie?.includes(name) ? parse(request.headers.cookie)[name] : undefined;
-}
-
-/** An empty `value` removes the cookie. */
-export function sendCookie({ request, replyHeaders }: Exchange, cookie: CookieSettings, value: string): void {
-  replyHeaders.push('Set-Cookie', value === '' ? expireCookie(cookie, request.secure) : setCookie(cookie, value, request.secure));
-}
-
 /** Ties a browser's cookies to a user: recognises them, starts a session at login and ends it at logout. */
 export class SessionManager {
+  readonly control: SessionControl;
   readonly #rememberMe: RememberMe;
 
   constructor(
@@ -55,14 +45,13 @@ export class SessionManager {
     private readonly emit: Emit,
   ) {
     this.#rememberMe = new RememberMe(key, (settings.rememberCookie.maxAge ?? DAY) * 1000, stores.revocations);
+    this.control = new SessionControl(stores.sessions, settings, this.#rememberMe, emit);
   }
 
   /** Stays synchronous for a session in memory, which is nearly every request. */
   recognise(exchange: Exchange, touch: boolean): Awaitable<Subject | undefined> {
     const id = cookieOf(exchange, this.settings.sessionCookie);
-    const found = id?.length === ID_LENGTH ? this.#bySession(id, touch) : undefined;
-    if (found instanceof Promise) return found.then((subject) => subject ?? this.#byRememberCookie(exchange));
-    return found ?? this.#byRememberCookie(exchange);
+    return andThen(id?.length === ID_LENGTH ? this.#bySession(id, touch) : undefined, (subject) => subject ?? this.#byRememberCookie(exchange));
   }
 
   /** The subject as it stands at present, without counting as activity; undefined if its login has ended. */
@@ -75,13 +64,13 @@ export class SessionManager {
 
   async start(exchange: Exchange, identity: Identity, { remember = false, byBasic = false }): Promise<Subject> {
     const { sessionCookie, rememberCookie, rememberMe } = this.settings;
-    const previous = await this.#endPrevious(exchange);
+    const previous = await this.#endPrevious(exchange, 'newLogin');
     const remembered = remember && rememberMe ? this.#rememberMe.issue(identity) : undefined;
     const { user, accounts, stamp } = identity;
     const now = Date.now();
     const session: Session = { user, accounts, stamp, createdAt: now, lastSeen: now, byBasic, rememberSerial: remembered?.serial ?? 0 };
     const id = randomBytes(ID_BYTES).toString('base64url');
-    await this.stores.sessions.create(id, session, this.settings);
+    await this.control.start(id, session, exchange.request.clientAddress);
 
     // A cookie whose session is gone belonged to someone unknown, and so may the app's cookies.
     const userChanged = previous === undefined ? cookieOf(exchange, sessionCookie) !== undefined : previous !== user;
@@ -92,7 +81,7 @@ export class SessionManager {
   }
 
   async logOut(exchange: Exchange): Promise<void> {
-    const user = await this.#endPrevious(exchange);
+    const user = await this.#endPrevious(exchange, 'logout');
     this.#expireAppCookies(exchange);
     sendCookie(exchange, this.settings.sessionCookie, '');
     sendCookie(exchange, this.settings.rememberCookie, '');
@@ -100,18 +89,13 @@ export class SessionManager {
   }
 
   #bySession(id: string, touch: boolean): Awaitable<Subject | undefined> {
-    const found = this.stores.sessions.find(id, this.settings, touch);
-    return found instanceof Promise ? found.then((session) => session && this.#confirm(id, session)) : found && this.#confirm(id, found);
+    return andThen(this.stores.sessions.find(id, this.settings, touch), (session) => session && this.#confirm(id, session));
   }
 
   #confirm(id: string, session: Session): Awaitable<Subject | undefined> {
-    const found = this.identities.confirm(session);
-    if (found && !(found instanceof Promise)) return { identity: found, by: 'session', id, session };
-    return Promise.resolve(found).then(async (identity) => {
-      if (identity) return { identity, by: 'session', id, session };
-      await this.#end(id, session);
-      return undefined;
-    });
+    return andThen(this.identities.confirm(session), (identity): Awaitable<Subject | undefined> => (
+      identity ? { identity, by: 'session', id, session } : this.control.end(id, session, 'accountChanged').then(() => undefined)
+    ));
   }
 
   #byRememberCookie(exchange: Exchange): Promise<Subject | undefined> | undefined {
@@ -132,18 +116,13 @@ export class SessionManager {
   }
 
   /** Voids the session and the remember-me cookie that the request came with, and says whose they were. */
-  async #endPrevious(exchange: Exchange): Promise<string | undefined> {
+  async #endPrevious(exchange: Exchange, reason: StopReason): Promise<string | undefined> {
     const token = this.#tokenOf(exchange);
     if (token) await this.#rememberMe.revoke(token.user, token.serial);
     const id = cookieOf(exchange, this.settings.sessionCookie);
     const session = id?.length === ID_LENGTH ? await this.stores.sessions.find(id, this.settings, false) : undefined;
-    if (session) await this.#end(id!, session);
+    if (session) await this.control.end(id!, session, reason);
     return (session ?? token)?.user;
-  }
-
-  async #end(id: string, session: Session): Promise<void> {
-    if (session.rememberSerial) await this.#rememberMe.revoke(session.user, session.rememberSerial);
-    await this.stores.sessions.delete(id);
   }
 
   #expireAppCookies(exchange: Exchange): void {

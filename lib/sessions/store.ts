@@ -1,4 +1,6 @@
+import { hash } from 'node:crypto';
 import type { Awaitable } from '../http/timeout.js';
+import { kind } from '../ini/schema.js';
 import type { Claim } from '../realms/identity.js';
 
 export interface Session extends Claim {
@@ -10,34 +12,100 @@ export interface Session extends Claim {
   readonly rememberSerial: number;
 }
 
-export interface SessionLimits {
-  /** Milliseconds; Infinity for no limit. */
-  readonly idleTimeout: number;
+/** A session as it may be shown or logged. */
+export interface SessionSummary extends Pick<Session, 'user' | 'createdAt' | 'lastSeen' | 'rememberSerial'> {
+  readonly handle: string;
 }
 
-export function expiryOf(session: Session, limits: SessionLimits): number {
-  return session.lastSeen + limits.idleTimeout;
+export interface SessionLimits {
+  /** Milliseconds since the last request, and since the login; Infinity for no limit. */
+  readonly idleTimeout: number;
+  readonly lifetime: number;
+  readonly perUser: number;
+}
+
+export function expiryOf(session: Pick<Session, 'createdAt' | 'lastSeen'>, limits: SessionLimits): number {
+  return Math.min(session.lastSeen + limits.idleTimeout, session.createdAt + limits.lifetime);
+}
+
+/** Names a session without giving away its id: the first half of the id's SHA-256, in hex. */
+export function handleOf(id: string): string {
+  return hash('sha256', id).slice(0, 32);
 }
 
 export interface SessionStore {
-  create(id: string, session: Session, limits: SessionLimits): Awaitable<void>;
-  /** Never an expired session. `touch` restarts its idle time. */
+  /** Gives the sessions that made room: the user's oldest, past `perUser`, or anyone's in a full store. */
+  create(id: string, session: Session, limits: SessionLimits): Awaitable<SessionSummary[]>;
+  /** Never an expired session. `touch` restarts its idle time, and never brings back one that has ended. */
   find(id: string, limits: SessionLimits, touch: boolean): Awaitable<Session | undefined>;
-  delete(id: string): Awaitable<void>;
+  /** True for the one caller that ended it. */
+  delete(id: string): Awaitable<boolean>;
+  /** Knowing the `user` may spare a search. */
+  deleteByHandle(handle: string, user?: string): Awaitable<SessionSummary | undefined>;
+  /** Up to `most` live sessions: one user's, oldest first, or everyone's. */
+  list(user: string | undefined, limits: SessionLimits, most: number): Awaitable<SessionSummary[]>;
+  /** Removes sessions that have expired. Each is given once, to one caller. */
+  collectExpired(limits: SessionLimits): Awaitable<Pick<SessionSummary, 'handle' | 'user'>[]>;
 }
 
-/** Which remember-me cookies no longer count. */
+/** Which remember-me cookies no longer count. A record may go `keepFor` milliseconds after its last change. */
 export interface Revocations {
-  /** Voids one cookie. The record may go after `keepFor` milliseconds. */
   revoke(user: string, serial: number, keepFor: number): Awaitable<void>;
+  /** Voids every cookie of the user's up to and including `serial`. */
+  revokeUpTo(user: string, serial: number, keepFor: number): Awaitable<void>;
   isRevoked(user: string, serial: number): Awaitable<boolean>;
 }
 
 /** Past this many for one user, the oldest revocation widens to every cookie of theirs that is as old or older. */
 export const MOST_REVOCATIONS = 100;
 
-/** All that outlives a request, and a reload. */
+export interface Tally {
+  /** Failures within their window, and attempts in flight. */
+  readonly count: number;
+  /** Milliseconds that a block has left to run, or 0. */
+  readonly blockedFor: number;
+}
+
+export interface FailureRule {
+  /** How long a failure counts. */
+  readonly window: number;
+  /** This many failures start a block, which wipes them; Infinity for never. */
+  readonly limit: number;
+  readonly blockFor: number;
+}
+
+/** A counter keeps no more failures than its limit, or than this where it has none. */
+export const MOST_FAILURES = 1000;
+
+/** Counts attempts under keys of letters, digits and `:.`. An attempt is `TAG:ID`, in hex. Each call is atomic. */
+export interface Counters {
+  peek(key: string): Awaitable<Tally>;
+  /** Gives the tally so far. Unless that is blocked or at `limit`, `attempt` then counts as in flight, for `holdFor` milliseconds at most. */
+  reserve(key: string, attempt: string, limit: number, holdFor: number): Awaitable<Tally>;
+  /** Makes the attempt a failure. True if that started a block. */
+  fail(key: string, attempt: string, rule: FailureRule): Awaitable<boolean>;
+  /** Forgets the attempt; with `forgive`, the failures that have its tag too. */
+  release(key: string, attempt: string, forgive: boolean): Awaitable<void>;
+  /** Forgets every key that starts with `prefix`, blocks included. */
+  clear(prefix: string): Awaitable<void>;
+}
+
+/** All that outlives a request, and a reload. Where it is out of reach, every call rejects quickly with an UnavailableError. */
 export interface Stores {
   readonly sessions: SessionStore;
   readonly revocations: Revocations;
+  readonly counters: Counters;
+  probe(): Promise<void>;
+  close(): Promise<void>;
 }
+
+/** Stores that several processes share. */
+export interface SharedStores {
+  /** The same for the same settings. It may hold a password, so it is only ever compared. */
+  readonly fingerprint: string;
+  /** Resolves once connected or after the first failure, and never rejects for an outage. `report` hears when the connection goes and returns. */
+  open(report: (state: 'up' | 'down', message: string) => void): Promise<Stores>;
+}
+
+/** `cacheManager` leaves the choice to the cache manager, as Shiro's EnterpriseCacheSessionDAO does. */
+export const sessionDaoKind = kind<SharedStores | 'memory' | 'cacheManager'>('sessionDAO');

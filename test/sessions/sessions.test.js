@@ -1,17 +1,10 @@
 import t from 'tap';
+import { clock } from '../support/clock.js';
 import { gatewayFor, PEOPLE } from '../support/gateway.js';
 
 const URLS = '[urls]\n/logout = logout\n/** = user';
 const KEY = '[main]\nsecurityManager.rememberMeManager.cipherKey = 0x000102030405060708090a0b0c0d0e0f';
 const REMEMBER = { rememberMe: 'on' };
-
-/** Moves the wall clock for the rest of a test. */
-function clock(t) {
-  const realNow = Date.now;
-  let ahead = 0;
-  t.capture(Date, 'now', () => realNow() + ahead);
-  return (milliseconds) => (ahead += milliseconds);
-}
 
 await t.test('each login gets a new id, and the old one dies', async (t) => {
   const gateway = await gatewayFor(t, PEOPLE + URLS);

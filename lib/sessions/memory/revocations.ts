@@ -1,5 +1,5 @@
-import { MOST_REVOCATIONS } from './store.js';
-import type { Revocations } from './store.js';
+import { MOST_REVOCATIONS } from '../store.js';
+import type { Revocations } from '../store.js';
 
 interface Revoked {
   /** Every serial up to this one is void. */
@@ -18,6 +18,11 @@ export class MemoryRevocations implements Revocations {
     revoked.serials.push(serial);
     revoked.serials.sort((a, b) => a - b);
     if (revoked.serials.length > MOST_REVOCATIONS) revoked.floor = Math.max(revoked.floor, revoked.serials.shift()!);
+  }
+
+  revokeUpTo(user: string, serial: number, keepFor: number): void {
+    const revoked = this.#recordOf(user, keepFor);
+    revoked.floor = Math.max(revoked.floor, serial);
   }
 
   isRevoked(user: string, serial: number): boolean {

@@ -1,0 +1,33 @@
+import { drawCaptcha } from '../pages/captcha-image.js';
+import { OWN_PREFIX } from '../rules/decide.js';
+import type { Route } from '../rules/decide.js';
+import type { LoginForm } from '../rules/filter.js';
+import type { Visit } from '../rules/visit.js';
+import { cookieOf, sendCookie } from '../sessions/exchange.js';
+import type { Gate } from '../sessions/logins.js';
+
+export const CAPTCHA_PATH = `${OWN_PREFIX}captcha`;
+
+export const captchaRoute: Route = (visit) => {
+  const { answer, sealed } = visit.services.captchas.issue();
+  sendCookie(visit, visit.services.sessions.settings.captchaCookie, sealed);
+  return { action: 'reply', status: 200, reason: 'served', headers: [], content: { type: 'png', bytes: drawCaptcha(answer) } };
+};
+
+const isDue = ({ captcha, captchaAfter }: LoginForm, failures: number): boolean => (
+  captcha === 'always' || (captcha === 'afterFailures' && failures >= captchaAfter)
+);
+
+/** Whether a form should show the captcha, going by the visitor's address alone. */
+export async function showsCaptcha({ services, request }: Visit, form: LoginForm): Promise<boolean> {
+  return isDue(form, form.captcha === 'afterFailures' ? await services.logins.lockout.failuresFrom(request.clientAddress) : 0);
+}
+
+export function captchaGate(visit: Visit, form: LoginForm, typed: string): Gate {
+  const { captchas, sessions } = visit.services;
+  return async (priorCount) => {
+    if (!isDue(form, priorCount)) return undefined;
+    if (typed === '') return 'captchaRequired';
+    return (await captchas.check(cookieOf(visit, sessions.settings.captchaCookie), typed)) ? undefined : 'wrongCaptcha';
+  };
+}

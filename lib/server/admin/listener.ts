@@ -1,0 +1,75 @@
+import { readBody } from '../../http/body.js';
+import type { ListenAddress } from '../../http/listen-address.js';
+import { RequestError } from '../../http/request.js';
+import type { RequestDescription } from '../../http/request.js';
+import { grantFor } from '../../realms/identity.js';
+import type { Identity } from '../../realms/identity.js';
+import { parsePermission } from '../../realms/permission.js';
+import { refusalFor } from '../../rules/decide.js';
+import { json } from '../../rules/verdict.js';
+import type { Reply } from '../../rules/verdict.js';
+import { describeRequest } from '../describe.js';
+import { Listener } from '../listener.js';
+import type { Arrival } from '../listener.js';
+import type { Live } from '../live.js';
+import type { Runtime } from '../runtime.js';
+import { sendReply } from '../send-reply.js';
+import { ApiError, ENDPOINTS } from './api.js';
+
+export interface Administered {
+  readonly runtime: Runtime;
+  /** Reads the file again, and resolves once that is done. */
+  readonly reload: () => Promise<void>;
+}
+
+const AS_SCRIPT = { headers: { accept: 'application/json' } };
+
+/** Cookies count for nothing here. */
+async function authenticate({ services }: Live, { headers, clientAddress }: RequestDescription): Promise<Identity> {
+  const credentials = /^basic +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+  const outcome = credentials === undefined ? undefined : await services.logins.withBasic(credentials, clientAddress);
+  if (outcome && !outcome.failure) return outcome.identity;
+  if (outcome?.retryAfterSeconds) throw new ApiError(429, 'tooManyAttempts', 'Too many failed logins.', ['Retry-After', String(outcome.retryAfterSeconds)]);
+  throw new ApiError(401, 'loginRequired', 'Send a name and password by Basic.', ['WWW-Authenticate', 'Basic realm="shiro-gateway admin", charset="UTF-8"']);
+}
+
+async function answer({ runtime, reload }: Administered, live: Live, request: RequestDescription): Promise<Reply> {
+  const [path = '', search] = request.target.split(/\?(.*)/s);
+  const here = ENDPOINTS.filter((candidate) => candidate.path.test(path));
+  const endpoint = here.find(({ method }) => method === request.method);
+  if (here.length === 0) throw new ApiError(404, 'notFound', 'There is nothing at this path.');
+  if (!endpoint) throw new ApiError(405, 'methodNotAllowed', 'This path takes another method.', ['Allow', here.map(({ method }) => method).join(', ')]);
+
+  const identity = await authenticate(live, request);
+  const audit = { user: identity.user, address: request.clientAddress, action: endpoint.permission };
+  if (!grantFor(identity, parsePermission(endpoint.permission))) {
+    runtime.log.write('warn', 'refusal', audit);
+    throw new ApiError(403, 'forbidden', `This needs the permission ${endpoint.permission}.`);
+  }
+  const part = endpoint.path.exec(path)![1] ?? '';
+  const { status = 200, body, subject } = await endpoint.answer({ live, request, query: new URLSearchParams(search), part, reload });
+  runtime.log.write('info', 'admin', { ...audit, subject });
+  return json(status, 'served', body);
+}
+
+async function serve(administered: Administered, { incoming, response, expectsContinue }: Arrival): Promise<void> {
+  const { live } = administered.runtime;
+  const { trustedProxies, timeouts, pages } = live.policy.gateway;
+  const body = (limit: number): Promise<Buffer> => readBody(incoming, limit, timeouts.clientBody, () => expectsContinue && response.writeContinue());
+  let reply: Reply;
+  try {
+    reply = await live.during(() => answer(administered, live, describeRequest(incoming, trustedProxies, body)));
+  } catch (error) {
+    if (!(error instanceof ApiError) && !(error instanceof RequestError)) administered.runtime.log.fault(error);
+    reply = error instanceof ApiError
+      ? json(error.status, 'served', { status: error.status, error: error.code, detail: error.message }, error.headers)
+      : refusalFor(AS_SCRIPT, error);
+  }
+  sendReply(response, reply, pages);
+}
+
+export async function openAdmin(address: ListenAddress, administered: Administered): Promise<Listener> {
+  const listener = new Listener(administered.runtime.live.policy.gateway.timeouts.clientHeaders, undefined, (arrival) => void serve(administered, arrival));
+  await listener.listen(address);
+  return listener;
+}

@@ -1,0 +1,40 @@
+import type { Policy } from '../policy/policy.js';
+import { Listener } from './listener.js';
+import type { Arrival } from './listener.js';
+import type { Runtime } from './runtime.js';
+import { Transaction } from './transaction.js';
+
+/** The public listeners: in this process, or in its workers. */
+export interface Front {
+  readonly url: string;
+  readonly tlsUrl: string | undefined;
+  /** The process's runtime has just taken on this policy. */
+  follow(policy: Policy): Promise<void>;
+  close(): Promise<void>;
+}
+
+export async function openFront(runtime: Runtime): Promise<Front> {
+  const { gateway } = runtime.live.policy;
+  const handle = (arrival: Arrival): void => void new Transaction(arrival, runtime).run();
+  const plain = new Listener(gateway.timeouts.clientHeaders, undefined, handle);
+  const secure = gateway.tls && new Listener(gateway.timeouts.clientHeaders, gateway.tls, handle);
+  const close = async (): Promise<void> => {
+    runtime.streams.close();
+    await Promise.all([plain, secure].map(async (listener) => listener?.close(runtime.live.policy.gateway.timeouts.shutdown)));
+  };
+  try {
+    await secure?.listen(gateway.tls!.listen);
+    await plain.listen(gateway.listen);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  // After the listening has been announced, so that the start is not held up.
+  setImmediate(() => runtime.live.upstream.prepare());
+  return {
+    url: plain.url,
+    tlsUrl: secure?.url,
+    follow: ({ gateway: { tls } }) => Promise.resolve(tls && secure?.useKeyPair(tls)),
+    close,
+  };
+}

@@ -1,0 +1,42 @@
+// The program of one worker process.
+import { Log } from '../log/log.js';
+import { loadPolicy } from '../policy/policy.js';
+import type { ConfigSource } from '../policy/source.js';
+import { openFront } from './front.js';
+import type { Front } from './front.js';
+import { stopSignal, surviveStrayErrors } from './process-events.js';
+import { Runtime } from './runtime.js';
+import type { Order, Report } from './worker-messages.js';
+
+const log = new Log(process.stdout);
+let running: { source: ConfigSource; runtime: Runtime; front: Front } | undefined;
+let orders = Promise.resolve();
+
+const report = (message: Report): Promise<unknown> => new Promise((resolve) => process.send!(message, resolve));
+
+async function obey(order: Order): Promise<Report> {
+  if (order.type === 'start') {
+    const runtime = await Runtime.start(await loadPolicy(order.source, order.text), log, Buffer.from(order.fallbackKey, 'base64'));
+    running = { source: order.source, runtime, front: await openFront(runtime) };
+    return { type: 'listening', url: running.front.url, tlsUrl: running.front.tlsUrl };
+  }
+  const policy = await loadPolicy(running!.source, order.text);
+  await running!.runtime.swap(policy);
+  await running!.front.follow(policy);
+  return { type: 'followed' };
+}
+
+surviveStrayErrors();
+// A terminal sends it to the whole group, but reloading is the primary's to decide.
+process.on('SIGHUP', () => undefined);
+process.on('message', (order: Order) => {
+  orders = orders.then(async () => {
+    await report(await obey(order).catch(({ message, code, syscall }: NodeJS.ErrnoException) => ({ type: 'failed' as const, message, code, syscall })));
+  });
+});
+await report({ type: 'waiting' });
+
+await stopSignal();
+await running?.front.close();
+await running?.runtime.close();
+process.stdout.write('', () => process.exit(0));

@@ -1,0 +1,96 @@
+import cluster from 'node:cluster';
+import type { Worker } from 'node:cluster';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import type { Policy } from '../policy/policy.js';
+import type { ConfigSource } from '../policy/source.js';
+import type { Front } from './front.js';
+import type { Runtime } from './runtime.js';
+import type { Order, Report } from './worker-messages.js';
+
+const PROGRAM = fileURLToPath(new URL('worker.js', import.meta.url));
+const FIRST_RETRY = 100;
+const LAST_RETRY = 10_000;
+/** Beyond the grace period, before a worker that will not end is killed. */
+const LAST_CHANCE = 1500;
+
+function nextReport<Type extends Report['type']>(worker: Worker, type: Type): Promise<Extract<Report, { type: Type }>> {
+  return new Promise((resolve, reject) => {
+    const onExit = (): void => reject(new Error('a worker ended before it answered'));
+    const onMessage = (report: Report): void => {
+      if (report.type !== type && report.type !== 'failed') return;
+      worker.off('message', onMessage).off('exit', onExit);
+      if (report.type === 'failed') reject(Object.assign(new Error(report.message), { code: report.code, syscall: report.syscall }));
+      else resolve(report as Extract<Report, { type: Type }>);
+    };
+    worker.on('message', onMessage).once('exit', onExit);
+  });
+}
+
+/** Processes that share the public listeners. This one keeps the admin listener, the file and the log. */
+export class Workers implements Front {
+  url = '';
+  tlsUrl: string | undefined;
+  readonly #alive = new Set<Worker>();
+  /** Those that have been given a policy. */
+  readonly #started = new Set<Worker>();
+  #closing = false;
+
+  constructor(private readonly runtime: Runtime, private readonly source: ConfigSource) {}
+
+  async start(count: number): Promise<this> {
+    try {
+      await Promise.all(Array.from({ length: count }, () => this.#launch()));
+      return this;
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+  }
+
+  /** A worker that cannot follow must not go on under the old policy, so it is replaced. */
+  async follow({ text }: Policy): Promise<void> {
+    await Promise.all(Array.from(this.#started, async (worker) => {
+      worker.send({ type: 'follow', text } satisfies Order);
+      await nextReport(worker, 'followed').catch(() => worker.process.kill('SIGTERM'));
+    }));
+  }
+
+  async close(): Promise<void> {
+    this.#closing = true;
+    await Promise.all(Array.from(this.#alive, async ({ process: child }) => {
+      const killer = setTimeout(() => child.kill('SIGKILL'), this.runtime.live.policy.gateway.timeouts.shutdown + LAST_CHANCE);
+      child.kill('SIGTERM');
+      await once(child, 'close');
+      clearTimeout(killer);
+    }));
+  }
+
+  async #launch(): Promise<void> {
+    const { log, fallbackKey } = this.runtime;
+    cluster.setupPrimary({ exec: PROGRAM, args: [], execArgv: [], stdio: ['ignore', 'pipe', 'inherit', 'ipc'] });
+    const worker = cluster.fork();
+    this.#alive.add(worker);
+    log.relay(worker.process.stdout!);
+    worker.on('error', () => undefined).once('exit', () => [this.#alive, this.#started].forEach((set) => set.delete(worker)));
+    try {
+      await nextReport(worker, 'waiting');
+      worker.send({ type: 'start', source: this.source, text: this.runtime.live.policy.text, fallbackKey: Buffer.from(fallbackKey).toString('base64') } satisfies Order);
+      this.#started.add(worker);
+      ({ url: this.url, tlsUrl: this.tlsUrl } = await nextReport(worker, 'listening'));
+    } catch (error) {
+      worker.process.kill('SIGKILL');
+      throw error;
+    }
+    log.write('info', 'workerStarted', { pid: worker.process.pid });
+    worker.once('exit', (code: number | null, signal: string | null) => this.#replace(`a worker ended with ${signal ?? code}`, FIRST_RETRY));
+  }
+
+  #replace(message: string, delay: number): void {
+    if (this.#closing) return;
+    this.runtime.log.write('error', 'workerLost', { message });
+    setTimeout(() => {
+      if (!this.#closing) this.#launch().catch((error: Error) => this.#replace(error.message, Math.min(2 * delay, LAST_RETRY)));
+    }, delay);
+  }
+}

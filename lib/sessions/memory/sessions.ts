@@ -1,0 +1,85 @@
+import { LRUCache } from 'lru-cache';
+import { expiryOf, handleOf } from '../store.js';
+import type { Session, SessionLimits, SessionStore, SessionSummary } from '../store.js';
+
+/** Keeps one sweep from holding up requests. */
+const MOST_PER_SWEEP = 10_000;
+
+function summaryOf(id: string, { user, createdAt, lastSeen, rememberSerial }: Session): SessionSummary {
+  return { handle: handleOf(id), user, createdAt, lastSeen, rememberSerial };
+}
+
+export class MemorySessions implements SessionStore {
+  readonly #sessions: LRUCache<string, Session>;
+  /** Oldest first. */
+  readonly #idsByUser = new Map<string, string[]>();
+  #expired: SessionSummary[] = [];
+
+  constructor(max: number) {
+    this.#sessions = new LRUCache({ max });
+  }
+
+  create(id: string, session: Session, limits: SessionLimits): SessionSummary[] {
+    const displaced: SessionSummary[] = [];
+    const own = (): readonly string[] => this.#idsByUser.get(session.user) ?? [];
+    // Looking drops those that have expired, which should go before a live one does.
+    if (own().length >= limits.perUser) for (const known of [...own()]) this.find(known, limits, false);
+    while (own().length >= limits.perUser) displaced.push(this.#remove(own()[0]!)!);
+    if (this.#sessions.size >= this.#sessions.max) displaced.push(this.#remove(this.#sessions.rkeys().next().value as string)!);
+    this.#sessions.set(id, session);
+    if (!this.#idsByUser.get(session.user)?.push(id)) this.#idsByUser.set(session.user, [id]);
+    return displaced;
+  }
+
+  find(id: string, limits: SessionLimits, touch: boolean): Session | undefined {
+    const session = touch ? this.#sessions.get(id) : this.#sessions.peek(id);
+    if (!session) return undefined;
+    const now = Date.now();
+    if (expiryOf(session, limits) <= now) return void this.#expired.push(this.#remove(id)!);
+    if (touch) session.lastSeen = now;
+    return session;
+  }
+
+  delete(id: string): boolean {
+    return this.#remove(id) !== undefined;
+  }
+
+  deleteByHandle(handle: string, user?: string): SessionSummary | undefined {
+    for (const id of this.#idsOf(user)) if (handleOf(id) === handle) return this.#remove(id);
+    return undefined;
+  }
+
+  list(user: string | undefined, limits: SessionLimits, most: number): SessionSummary[] {
+    const listed: SessionSummary[] = [];
+    for (const id of this.#idsOf(user)) {
+      if (listed.length >= most) break;
+      const session = this.#sessions.peek(id)!;
+      if (expiryOf(session, limits) > Date.now()) listed.push(summaryOf(id, session));
+    }
+    return listed;
+  }
+
+  /** Starts from the longest unused, so one that only passed its lifetime is found at its next request, or when its turn comes. */
+  collectExpired(limits: SessionLimits): SessionSummary[] {
+    while (this.#sessions.size > 0 && this.#expired.length < MOST_PER_SWEEP) {
+      if (this.find(this.#sessions.rkeys().next().value as string, limits, false)) break;
+    }
+    const expired = this.#expired;
+    this.#expired = [];
+    return expired;
+  }
+
+  #idsOf(user: string | undefined): Iterable<string> {
+    return user === undefined ? this.#sessions.keys() : (this.#idsByUser.get(user) ?? []);
+  }
+
+  #remove(id: string): SessionSummary | undefined {
+    const session = this.#sessions.peek(id);
+    if (!session) return undefined;
+    this.#sessions.delete(id);
+    const ids = this.#idsByUser.get(session.user)!;
+    ids.splice(ids.indexOf(id), 1);
+    if (ids.length === 0) this.#idsByUser.delete(session.user);
+    return summaryOf(id, session);
+  }
+}
