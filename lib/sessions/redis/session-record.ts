@@ -1,0 +1,42 @@
+import { hash } from 'node:crypto';
+import type { Session } from '../store.js';
+
+const VERSION = 1;
+const STAMP = /^[\w-]{16}$/;
+
+/** A session whose stamp is masked. */
+export type SessionRecord = Session;
+
+/**
+ * Masks a stamp, or unmasks one. A stamp is an unsalted digest of the stored password, so a dump must not show it.
+ * The mask is the half of the id's SHA-256 that the handle leaves out.
+ */
+export function toggleMask(stamp: string, id: string): string {
+  const bytes = Buffer.from(stamp, 'base64url');
+  const digest = hash('sha256', id, 'buffer');
+  for (let index = 0; index < bytes.length; index++) bytes[index]! ^= digest[16 + index]!;
+  return bytes.toString('base64url');
+}
+
+export function encodeRecord({ user, accounts, stamp, createdAt, lastSeen, byBasic, rememberSerial }: SessionRecord): string {
+  return JSON.stringify({ v: VERSION, user, accounts, stamp, createdAt, lastSeen, byBasic, rememberSerial });
+}
+
+function isWhole(value: unknown): value is number {
+  return Number.isSafeInteger(value);
+}
+
+/** Undefined for any other version or shape. */
+export function decodeRecord(text: string | null): SessionRecord | undefined {
+  if (text === null) return undefined;
+  let fields: Record<string, unknown> | null;
+  try {
+    fields = JSON.parse(text) as typeof fields;
+  } catch {
+    return undefined;
+  }
+  const { v, user, accounts, stamp, createdAt, lastSeen, byBasic, rememberSerial } = fields ?? {};
+  const fits = v === VERSION && typeof user === 'string' && typeof accounts === 'string' && typeof stamp === 'string' && STAMP.test(stamp)
+    && isWhole(createdAt) && isWhole(lastSeen) && typeof byBasic === 'boolean' && isWhole(rememberSerial);
+  return fits ? { user, accounts, stamp, createdAt, lastSeen, byBasic, rememberSerial } : undefined;
+}

@@ -1,0 +1,127 @@
+import { expiryOf, handleOf } from '../store.js';
+import type { Session, SessionLimits, SessionStore, SessionSummary } from '../store.js';
+import { BatchedReads } from './batched-reads.js';
+import type { Connection } from './connection.js';
+import { SessionIndexes } from './session-indexes.js';
+import type { Entry } from './session-indexes.js';
+import { decodeRecord, encodeRecord, toggleMask } from './session-record.js';
+import type { SessionRecord } from './session-record.js';
+
+const LONGEST_UNTOUCHED = 10_000;
+/** The gateway's clock ends a session. Redis drops the record this much later, in case no gateway is there to. */
+const GRACE = 60_000;
+const SWEEP_BATCH = 200;
+const BATCHES_PER_SWEEP = 50;
+
+function summaryOf(handle: string, { user, createdAt, lastSeen, rememberSerial }: SessionRecord): SessionSummary {
+  return { handle, user, createdAt, lastSeen, rememberSerial };
+}
+
+export class RedisSessions implements SessionStore {
+  readonly #reads: BatchedReads;
+  readonly #indexes: SessionIndexes;
+  /** Handles with a touch on its way. */
+  readonly #touching = new Set<string>();
+
+  constructor(private readonly redis: Connection) {
+    this.#reads = new BatchedReads(redis);
+    this.#indexes = new SessionIndexes(redis);
+  }
+
+  async create(id: string, session: Session, limits: SessionLimits): Promise<SessionSummary[]> {
+    const [handle, { user }] = [handleOf(id), session];
+    // Indexes first, so that no record exists which a revocation could not find.
+    await this.#indexes.add({ handle, user }, session.createdAt, expiryOf(session, limits));
+    await this.#write(handle, { ...session, stamp: toggleMask(session.stamp, id) }, limits, 'NX');
+    if ((await this.#indexes.countOf(user)) <= limits.perUser) return [];
+    // Logins that race agree on the order, so between them they keep exactly the newest.
+    const surplus = (await this.list(user, limits, Infinity)).slice(0, -limits.perUser);
+    const ended = await Promise.all(surplus.map((summary) => this.#end(summary)));
+    return surplus.filter((_, index) => ended[index]);
+  }
+
+  async find(id: string, limits: SessionLimits, touch: boolean): Promise<Session | undefined> {
+    const handle = handleOf(id);
+    const record = await this.#read(handle);
+    const now = Date.now();
+    if (!record || expiryOf(record, limits) <= now) return undefined;
+    if (touch && now - record.lastSeen >= Math.min(limits.idleTimeout / 100, LONGEST_UNTOUCHED)) this.#touch(handle, { ...record, lastSeen: now }, limits);
+    return { ...record, stamp: toggleMask(record.stamp, id) };
+  }
+
+  async delete(id: string): Promise<boolean> {
+    return (await this.deleteByHandle(handleOf(id))) !== undefined;
+  }
+
+  async deleteByHandle(handle: string): Promise<SessionSummary | undefined> {
+    const record = await this.#read(handle);
+    return record && (await this.#end({ handle, user: record.user })) ? summaryOf(handle, record) : undefined;
+  }
+
+  async list(user: string | undefined, limits: SessionLimits, most: number): Promise<SessionSummary[]> {
+    const listed = new Map<string, SessionSummary>();
+    for await (const handles of user === undefined ? this.#indexes.allHandles() : [await this.#indexes.handlesOf(user)]) {
+      const records = await Promise.all(handles.map((handle) => this.#read(handle)));
+      for (const [index, handle] of handles.entries()) {
+        const record = records[index];
+        if (record && expiryOf(record, limits) > Date.now()) listed.set(handle, summaryOf(handle, record));
+      }
+      if (listed.size >= most) break;
+    }
+    return [...listed.values()].slice(0, most);
+  }
+
+  async collectExpired(limits: SessionLimits): Promise<Entry[]> {
+    const expired: Entry[] = [];
+    const now = Date.now();
+    try {
+      for (let batch = 0; batch < BATCHES_PER_SWEEP; batch++) {
+        const due = await this.#indexes.due(now, SWEEP_BATCH);
+        await Promise.all(due.map(async (entry) => (await this.#expire(entry, limits, now)) && expired.push(entry)));
+        if (due.length < SWEEP_BATCH) break;
+      }
+    } catch (error) {
+      // Those already removed would never be reported otherwise.
+      if (expired.length === 0) throw error;
+    }
+    return expired;
+  }
+
+  /** A touch leaves the index alone, so a session that is due may turn out to have been used since. */
+  async #expire(entry: Entry, limits: SessionLimits, now: number): Promise<boolean> {
+    const record = await this.#read(entry.handle);
+    if (record && expiryOf(record, limits) > now) return this.#indexes.postpone(entry, expiryOf(record, limits)).then(() => false);
+    await this.#erase(entry.handle);
+    return this.#indexes.remove(entry, now);
+  }
+
+  async #end(entry: Entry): Promise<boolean> {
+    // Or a sweep that finds the record gone would report an expiry. A full Redis refuses this step, but not the deletion.
+    await this.#indexes.postpone(entry, Date.now() + GRACE).catch(() => undefined);
+    const ended = await this.#erase(entry.handle);
+    await this.#indexes.remove(entry);
+    return ended;
+  }
+
+  /** Not awaited: if it fails, the next request tries again. XX keeps it from reviving a session that has ended. */
+  #touch(handle: string, record: SessionRecord, limits: SessionLimits): void {
+    if (this.#touching.has(handle)) return;
+    this.#touching.add(handle);
+    const done = (): boolean => this.#touching.delete(handle);
+    this.#write(handle, record, limits, 'XX').then(done, done);
+  }
+
+  #read(handle: string): Promise<SessionRecord | undefined> {
+    return this.#reads.get(this.redis.keys.session(handle)).then(decodeRecord);
+  }
+
+  #write(handle: string, record: SessionRecord, limits: SessionLimits, condition: 'NX' | 'XX'): Promise<unknown> {
+    const left = Math.max(0, expiryOf(record, limits) - Date.now());
+    const lifetime = left === Infinity ? [] : ['PX', Math.ceil(left) + GRACE];
+    return this.redis.run((client) => client.call('set', this.redis.keys.session(handle), encodeRecord(record), condition, ...lifetime));
+  }
+
+  async #erase(handle: string): Promise<boolean> {
+    return (await this.redis.run((client) => client.del(this.redis.keys.session(handle)))) === 1;
+  }
+}
