@@ -18,7 +18,8 @@ export function storesInMemory({ gateway }: Policy): Stores {
 export function createServices(policy: Policy, stores: Stores, fallbackKey: Uint8Array, emit: Emit): Services {
   const identities = new Identities(policy);
   const key = policy.sessions.cipherKey ?? fallbackKey;
-  const lockout = new Lockout(policy.gateway.lockout, stores.counters, emit);
+  // Instances without a cipherKey have no secret in common, but must still count together.
+  const lockout = new Lockout(policy.gateway.lockout, stores.counters, policy.sessions.cipherKey ?? Buffer.alloc(0), emit);
   return {
     sessions: new SessionManager(policy.sessions, identities, stores, key, emit),
     logins: new Logins(new Authenticator(policy.realms, policy.strategy, identities), identities, lockout, emit),

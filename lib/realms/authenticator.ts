@@ -85,8 +85,7 @@ export class Authenticator {
     }
     const needed = this.strategy === 'all' ? Math.max(lookups.length, 1) : 1;
     if (accepted.length >= needed) return { identity: await this.identities.of(accepted, readAt), fault };
-    // Only a realm that really holds the name can call the password wrong while another is silent.
-    if (fault && !(failure && lookups.some(isConfirmed))) throw fault;
+    if (fault && !failure) throw fault;
     return { failure: failure ?? 'unknownAccount', fault };
   }
 

@@ -37,8 +37,8 @@ export class OpenStreams {
 
   /** For when a session has ended here. Many that end together cost one pass. */
   recheckSoon(): void {
-    if (this.#streams.size === 0) return;
-    this.#soon ??= setTimeout(() => {
+    if (this.#streams.size === 0 || this.#soon) return;
+    this.#soon = setTimeout(() => {
       this.#soon = undefined;
       this.recheck();
     }, 20).unref();

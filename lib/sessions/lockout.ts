@@ -1,4 +1,4 @@
-import { hash, randomBytes } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { networkOf } from '../http/addresses.js';
 import type { Awaitable } from '../http/timeout.js';
@@ -14,7 +14,7 @@ export const lockoutProperty = group('Limits on guessing passwords, by form and 
   accountAttempts: integer('Failures for one account, from anywhere, that slow its logins.', 20, 1, MOST_FAILURES),
   window: duration('How long a failure counts.', '5m', { shortest: 1 }),
   duration: duration('How long a block lasts.', '15m', { shortest: 1 }),
-  delay: duration('How long each login to a slowed account waits.', '2s', { shortest: 1 }),
+  delay: duration('How long a login to a slowed account waits, and as long again for each failure from its address.', '2s', { shortest: 1 }),
   maxEntries: integer('Counters kept in memory, and as many blocks.', 100_000, 1, 10_000_000),
 });
 
@@ -22,26 +22,13 @@ export type LockoutSettings = typeof lockoutProperty.default;
 
 /** Longer than any login takes; it only matters if a process dies in the middle of one. */
 const IN_FLIGHT = 120_000;
-/** How often one address may try a slowed account before it has to take turns with the others. */
-const FREE_TRIES = 2;
 
-const digest = (text: string): string => hash('sha256', text).slice(0, 24);
-
-/** One key for all the spellings that some database or directory would take for one name. */
-export function accountKeyOf(name: string): string {
-  return `account:${digest(name.normalize('NFKD').replace(/[\p{M}\p{Cf}\s]/gu, '').toUpperCase().toLowerCase())}:`;
-}
-
-const addressKeyOf = (address: string): string => `address:${digest(networkOf(address))}:`;
+const isFull = ({ count, blockedFor }: Tally, limit: number): boolean => blockedFor > 0 || count >= limit;
 
 /** The counters that one client's attempts on one account go to. */
 export interface Keys {
   readonly address: string;
   readonly account?: string;
-}
-
-export function keysOf(address: string, name?: string): Keys {
-  return { address: addressKeyOf(address), account: name === undefined ? undefined : accountKeyOf(name) };
 }
 
 /** Not now. It has cost no hash. */
@@ -72,19 +59,18 @@ export class Attempt {
   constructor(private readonly lockout: Lockout, private readonly address: string) {}
 
   async fromAddress(): Promise<void> {
-    await this.#reserve('address', addressKeyOf(this.address), '0', this.lockout.limits.address);
+    await this.#reserve('address', this.lockout.keysOf(this.address).address, '0', this.lockout.limits.address);
   }
 
   async onAccount(name: string): Promise<void> {
-    const { settings, limits, counters } = this.lockout;
-    const account = accountKeyOf(name);
+    const { lockout } = this;
+    const { settings, limits } = lockout;
+    const { address, account = '' } = lockout.keysOf(this.address, name);
     // The tag keeps the owner of "ADA" from wiping their own guesses at "ada".
-    const fromHere = await this.#reserve('pair', account + addressKeyOf(this.address), digest(name), limits.pair);
-    if ((await this.#reserve('account', account, '0', Infinity)) < limits.account) return;
-    // The owner's first tries only wait, so no stranger can lock them out; those who keep trying share one turn for each delay.
-    const hasNoTurn = fromHere >= FREE_TRIES && (await counters.reserve(`${account}turn`, `0:${this.#id}`, 1, settings.delay)).count > 0;
-    if (hasNoTurn) throw new Blocked(settings.delay);
-    await sleep(settings.delay);
+    const fromHere = await this.#reserve('pair', account + address, lockout.digest(name), limits.pair);
+    const fromAnywhere = await this.#reserve('account', account, '0', Infinity);
+    // Only a wait, never a refusal, so that no stranger can lock the owner out.
+    if (fromAnywhere >= limits.account) await sleep(Math.min(settings.delay * (1 + fromHere), IN_FLIGHT / 2));
   }
 
   /** With `only`, the other counters just forget it. */
@@ -105,7 +91,7 @@ export class Attempt {
     const { counters, settings } = this.lockout;
     const attempt = `${tag}:${this.#id}`;
     const { count, blockedFor } = await counters.reserve(key, attempt, limit, IN_FLIGHT);
-    if (settings.enabled && (blockedFor > 0 || count >= limit)) throw new Blocked(blockedFor);
+    if (settings.enabled && isFull({ count, blockedFor }, limit)) throw new Blocked(blockedFor);
     this.#held.push({ key, scope, attempt, rule: { limit, window: settings.window, blockFor: settings.duration } });
     this.priorCount = Math.max(this.priorCount, count);
     return count;
@@ -116,9 +102,18 @@ export class Lockout {
   /** When switched off it still counts, for the captcha. */
   readonly limits: Readonly<Record<Held['scope'], number>>;
 
-  constructor(readonly settings: LockoutSettings, readonly counters: Counters, readonly emit: Emit) {
+  /** `secret` keys the digests of names, since an unknown name may be a password. Instances that share counters must agree on it. */
+  constructor(readonly settings: LockoutSettings, readonly counters: Counters, private readonly secret: Uint8Array, readonly emit: Emit) {
     const { enabled, attempts: pair, addressAttempts: address, accountAttempts: account } = settings;
     this.limits = enabled ? { pair, address, account } : { pair: Infinity, address: Infinity, account: Infinity };
+  }
+
+  digest(text: string): string {
+    return createHmac('sha256', this.secret).update(`lockout ${text}`).digest('hex').slice(0, 24);
+  }
+
+  keysOf(address: string, name?: string): Keys {
+    return { address: `address:${this.digest(networkOf(address))}:`, account: name === undefined ? undefined : this.#accountKeyOf(name) };
   }
 
   /**
@@ -128,23 +123,25 @@ export class Lockout {
   isClear({ address, account }: Keys): Awaitable<boolean> {
     if (!this.settings.enabled) return true;
     const [ofAddress, ofPair] = [this.counters.peek(address), account === undefined ? undefined : this.counters.peek(account + address)];
-    if (!(ofAddress instanceof Promise) && !(ofPair instanceof Promise)) return this.#isClear(ofAddress, ofPair, account);
-    return Promise.all([ofAddress, ofPair]).then((tallies) => this.#isClear(...tallies, account));
+    if (!(ofAddress instanceof Promise) && !(ofPair instanceof Promise)) return this.#isClear(ofAddress, ofPair);
+    return Promise.all([ofAddress, ofPair]).then((tallies) => this.#isClear(...tallies));
   }
 
   async failuresFrom(address: string): Promise<number> {
-    return (await this.counters.peek(addressKeyOf(address))).count;
+    return (await this.counters.peek(this.keysOf(address).address)).count;
   }
 
   /** Lifts the blocks on an account, from every address, or the block on an address as a whole. */
   async unlock(which: { user: string } | { address: string }): Promise<void> {
-    await this.counters.clear('user' in which ? accountKeyOf(which.user) : addressKeyOf(which.address));
+    await this.counters.clear('user' in which ? this.#accountKeyOf(which.user) : this.keysOf(which.address).address);
   }
 
-  #isClear(address: Tally, pair: Tally | undefined, account: string | undefined): Awaitable<boolean> {
-    if (address.blockedFor > 0 || address.count >= this.limits.address) return false;
-    if (!pair || account === undefined) return true;
-    if (pair.blockedFor > 0 || pair.count >= this.limits.pair) return false;
-    return pair.count < FREE_TRIES || Promise.resolve(this.counters.peek(account)).then(({ count }) => count < this.limits.account);
+  /** One key for all the spellings that some database or directory would take for one name. */
+  #accountKeyOf(name: string): string {
+    return `account:${this.digest(name.normalize('NFKD').replace(/[\p{M}\p{Cf}\s]/gu, '').toUpperCase().toLowerCase())}:`;
+  }
+
+  #isClear(address: Tally, pair: Tally | undefined): boolean {
+    return !isFull(address, this.limits.address) && !(pair && isFull(pair, this.limits.pair));
   }
 }

@@ -6,7 +6,7 @@ import type { Authenticator, Failure, Outcome } from '../realms/authenticator.js
 import type { Identities } from '../realms/identities.js';
 import type { Claim, Identity } from '../realms/identity.js';
 import type { Emit } from './events.js';
-import { Attempt, Blocked, keysOf } from './lockout.js';
+import { Attempt, Blocked } from './lockout.js';
 import type { Keys, Lockout } from './lockout.js';
 
 export type LoginFailure = Failure | 'captchaRequired' | 'wrongCaptcha' | 'tooManyAttempts';
@@ -31,8 +31,10 @@ function parseBasic(encoded: string): [name: string, password: string] {
 /** Every attempt to log in, by form or by header, goes through here. */
 export class Logins {
   readonly #cacheKey = randomBytes(32).toString('base64');
-  readonly #verified: LRUCache<string, { claim: Claim; keys: Keys }>;
+  readonly #verified: LRUCache<string, { claim: Claim; keys: Keys; caller: string }>;
   readonly #verifying = new Map<string, Promise<LoginOutcome>>();
+  /** By address and name as typed: settles when the last of their checks in flight has. */
+  readonly #busyCallers = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly authenticator: Authenticator,
@@ -86,8 +88,10 @@ export class Logins {
       this.emit({ type: 'login', user: outcome.identity.user, address });
       return outcome;
     }
-    this.emit({ type: 'loginFailure', user, address, reason: outcome.failure });
-    await attempt.fail(user);
+    // Refused by a realm that may not hold the name at all, while another is out of reach: no wrong password, yet a guess.
+    const isUndecided = outcome.fault !== undefined && user === undefined;
+    if (!isUndecided) this.emit({ type: 'loginFailure', user, address, reason: outcome.failure });
+    await attempt.fail(user, isUndecided ? 'address' : undefined);
     if (outcome.fault) throw outcome.fault;
     return outcome;
   }
@@ -99,21 +103,29 @@ export class Logins {
     if (!verified) return this.#verifyOnce(key, scheme, credentials, address);
     const settle = (identity: Identity | undefined): Awaitable<LoginOutcome> => (identity ? { identity } : this.#verifyOnce(key, scheme, credentials, address));
     const confirm = (isClear: boolean): Awaitable<Identity | undefined> => (isClear ? this.identities.confirm(verified.claim) : undefined);
-    return andThen(andThen(this.lockout.isClear(verified.keys), confirm), settle);
+    // Guesses that came first must be counted first, or a right one pipelined among them would overtake its block.
+    const isClear = andThen(this.#busyCallers.get(verified.caller), () => this.lockout.isClear(verified.keys));
+    return andThen(andThen(isClear, confirm), settle);
   }
 
   #verifyOnce(key: string, scheme: 'Basic' | 'Bearer', credentials: string, address: string): Promise<LoginOutcome> {
     let verifying = this.#verifying.get(key);
     if (verifying) return verifying;
-    verifying = (scheme === 'Basic'
-      ? this.withPassword(...parseBasic(credentials), address)
-      : this.#counted(address, async (attempt) => this.#conclude(attempt, await this.authenticator.byToken(credentials), undefined, address))
+    const [name, password = ''] = scheme === 'Basic' ? parseBasic(credentials) : [];
+    const caller = name === undefined ? key : `${address} ${name}`;
+    verifying = (name === undefined
+      ? this.#counted(address, async (attempt) => this.#conclude(attempt, await this.authenticator.byToken(credentials), undefined, address))
+      : this.withPassword(name, password, address)
     ).then((outcome) => {
       const claim = outcome.failure ? undefined : outcome.identity;
-      this.#verified.set(key, claim && { claim, keys: keysOf(address, scheme === 'Basic' ? claim.user : undefined) });
+      this.#verified.set(key, claim && { claim, caller, keys: this.lockout.keysOf(address, name && claim.user) });
       return outcome;
     }).finally(() => this.#verifying.delete(key));
     this.#verifying.set(key, verifying);
+    const busy: Promise<unknown> = Promise.allSettled([this.#busyCallers.get(caller), verifying]).then(() => (
+      this.#busyCallers.get(caller) === busy && this.#busyCallers.delete(caller)
+    ));
+    this.#busyCallers.set(caller, busy);
     return verifying;
   }
 }

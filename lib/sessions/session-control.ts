@@ -24,8 +24,9 @@ export class SessionControl {
   }
 
   async end(id: string, session: Session, reason: StopReason): Promise<void> {
-    await this.#forget(session);
+    // Deleting comes first, since it works even in a store that is full.
     if (await this.store.delete(id)) this.#stopped({ user: session.user, handle: handleOf(id) }, reason);
+    await this.#forget(session);
   }
 
   async list(user: string | undefined, most: number): Promise<SessionSummary[]> {

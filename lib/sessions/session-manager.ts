@@ -111,17 +111,20 @@ export class SessionManager {
   }
 
   async #byToken(token: RememberToken): Promise<Subject | undefined> {
-    const identity = (await this.#rememberMe.holds(token)) ? await this.identities.confirm(token) : undefined;
+    if (!(await this.#rememberMe.holds(token))) return undefined;
+    const identity = await this.identities.confirm(token);
+    // It must stay void even if the account comes back.
+    if (!identity) await this.#rememberMe.revoke(token.user, token.serial);
     return identity && { identity, by: 'rememberMe', token };
   }
 
   /** Voids the session and the remember-me cookie that the request came with, and says whose they were. */
   async #endPrevious(exchange: Exchange, reason: StopReason): Promise<string | undefined> {
-    const token = this.#tokenOf(exchange);
-    if (token) await this.#rememberMe.revoke(token.user, token.serial);
     const id = cookieOf(exchange, this.settings.sessionCookie);
     const session = id?.length === ID_LENGTH ? await this.stores.sessions.find(id, this.settings, false) : undefined;
     if (session) await this.control.end(id!, session, reason);
+    const token = this.#tokenOf(exchange);
+    if (token) await this.#rememberMe.revoke(token.user, token.serial);
     return (session ?? token)?.user;
   }
 

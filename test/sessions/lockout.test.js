@@ -1,6 +1,6 @@
 import t from 'tap';
 import { networkOf } from '../../dist/http/addresses.js';
-import { basic, seenAs } from '../support/client.js';
+import { basic, rawExchange, seenAs } from '../support/client.js';
 import { clock } from '../support/clock.js';
 import { gatewayFor, PEOPLE } from '../support/gateway.js';
 
@@ -70,11 +70,25 @@ await t.test('an address is blocked as a whole, and a /64 is one address', async
 });
 
 await t.test('many addresses are slowed, and the owner still gets in', async (t) => {
-  const { form, statuses } = await start(t, 'gateway.lockout.accountAttempts=12', 'gateway.lockout.delay=1s');
-  const bots = Array.from({ length: 6 }, (_, index) => `198.51.100.${index}`);
-  await statuses(12, (index) => form(bots[index % 6], 'ada', 'x'));
-  const [owner, ...guesses] = await Promise.all([form(HERE, 'ada', 'lovelace'), ...bots.map((bot) => form(bot, 'ada', 'y'))]);
-  t.same([owner.status, ...guesses.map(({ status }) => status).sort()], [302, 401, 429, 429, 429, 429, 429]);
+  const { form, statuses } = await start(t, 'gateway.lockout.accountAttempts=6', 'gateway.lockout.delay=300ms');
+  await statuses(6, (index) => form(`198.51.100.${index}`, 'ada', 'x'));
+  const finished = [];
+  await Promise.all([['198.51.100.0', 'ada', 'y'], [HERE, 'ada', 'lovelace'], [HERE, 'eli', 'quill']].map(async ([address, name, password]) => {
+    const { status } = await form(address, name, password);
+    finished.push(`${name} ${status}`);
+  }));
+  t.same(finished, ['eli 302', 'ada 302', 'ada 401']);
+  t.same(await statuses(3, (index) => form(HERE, 'ada', index < 2 ? 'typo' : 'lovelace')), [401, 401, 302]);
+});
+
+await t.test('a right guess pipelined among wrong ones does not overtake them through the cache', async (t) => {
+  const { gateway, api } = await start(t);
+  await api('127.0.0.1', 'ada:lovelace');
+  const heads = Array.from({ length: 20 }, (_, index) => (
+    `GET /api HTTP/1.1\r\nHost: a\r\nAuthorization: ${basic(index === 19 ? 'ada:lovelace' : `ada:${index}`).authorization}\r\n`
+  ));
+  const replies = await rawExchange(gateway.url, `${heads.join('\r\n')}Connection: close\r\n\r\n`);
+  t.same(replies.match(/(?<=HTTP\/1.1 )\d+/g), heads.map((_, index) => (index < 5 ? '401' : '429')));
 });
 
 await t.test("the app's own page hears of a block, and it can be switched off", async (t) => {

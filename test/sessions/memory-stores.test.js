@@ -11,6 +11,6 @@ t.test('a flood of names and blocks flushes no block, and old counts make room',
   counters.fail('counted', 'aa:1', { ...rule, limit: 5 });
   for (let name = 0; name < 1000; name++) counters.fail(`name${name}`, 'aa:1', { ...rule, limit: 1 + (name % 2) });
   t.ok(counters.peek('blocked').blockedFor > 0);
-  t.ok(counters.peek('name998').blockedFor > 0, 'a new block still holds');
+  t.ok(counters.peek('name100').blockedFor > 0, 'nor one that found the table full');
   t.equal(counters.peek('counted').count, 0);
 });

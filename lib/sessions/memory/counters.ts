@@ -1,3 +1,4 @@
+import { hash, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { MOST_FAILURES } from '../store.js';
 import type { Counters, FailureRule, Tally } from '../store.js';
@@ -8,19 +9,17 @@ interface Mark {
   readonly failed: boolean;
 }
 
-interface Counter {
-  marks: Mark[];
-  /** Only for a block that found no room among the others. */
-  blockedUntil: number;
-}
-
+const OVERFLOW_SLOTS = 1 << 22;
 const CLEAN: Tally = { count: 0, blockedFor: 0 };
 
 /** Counts go when the table is full, the longest unused first. Blocks are kept apart, and none goes before its time. */
 export class MemoryCounters implements Counters {
-  readonly #counters: LRUCache<string, Counter>;
+  readonly #counters: LRUCache<string, Mark[]>;
   /** In order of their start. */
   readonly #blocks = new Map<string, number>();
+  /** For blocks past `max`: their ends, in slots that several keys may share. It errs toward blocking. */
+  #overflow?: Float64Array;
+  readonly #slotKey = randomBytes(16).toString('hex');
 
   constructor(private readonly max: number) {
     // By size, since a count would reserve all the room at once.
@@ -28,11 +27,11 @@ export class MemoryCounters implements Counters {
   }
 
   peek(key: string): Tally {
-    const counter = this.#counters.peek(key);
-    const blockedUntil = Math.max(this.#blocks.get(key) ?? 0, counter?.blockedUntil ?? 0);
-    if (!counter && blockedUntil === 0) return CLEAN;
+    const marks = this.#counters.peek(key);
+    const blockedUntil = Math.max(this.#blocks.get(key) ?? 0, this.#overflow?.[this.#slotOf(key)] ?? 0);
+    if (!marks && blockedUntil === 0) return CLEAN;
     const now = Date.now();
-    return { count: counter?.marks.filter(({ until }) => until > now).length ?? 0, blockedFor: Math.max(0, blockedUntil - now) };
+    return { count: marks?.filter(({ until }) => until > now).length ?? 0, blockedFor: Math.max(0, blockedUntil - now) };
   }
 
   reserve(key: string, attempt: string, limit: number, holdFor: number): Tally {
@@ -65,9 +64,8 @@ export class MemoryCounters implements Counters {
 
   #change(key: string, change: (marks: Mark[]) => Mark[]): void {
     const now = Date.now();
-    const { marks = [], blockedUntil = 0 } = this.#counters.peek(key) ?? {};
-    const changed = change(marks.filter(({ until }) => until > now));
-    this.#counters.set(key, changed.length > 0 || blockedUntil > now ? { marks: changed, blockedUntil } : undefined);
+    const changed = change(this.#counters.peek(key)?.filter(({ until }) => until > now) ?? []);
+    this.#counters.set(key, changed.length > 0 ? changed : undefined);
   }
 
   #block(key: string, until: number): void {
@@ -77,6 +75,10 @@ export class MemoryCounters implements Counters {
       this.#blocks.delete(other);
     }
     if (this.#blocks.size < this.max) this.#blocks.set(key, until);
-    else this.#counters.set(key, { marks: [], blockedUntil: until });
+    else (this.#overflow ??= new Float64Array(OVERFLOW_SLOTS))[this.#slotOf(key)] = until;
+  }
+
+  #slotOf(key: string): number {
+    return hash('sha256', this.#slotKey + key, 'buffer').readUInt32BE() % OVERFLOW_SLOTS;
   }
 }

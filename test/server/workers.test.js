@@ -1,0 +1,42 @@
+import { writeFileSync } from 'node:fs';
+import t from 'tap';
+import { cli, serve } from '../support/cli.js';
+import { eventually, Visitor } from '../support/client.js';
+import { iniFile } from '../support/files.js';
+import { PEOPLE, serveApp } from '../support/gateway.js';
+import { errorsOf } from '../support/policy.js';
+import { needs } from '../support/programs.js';
+import { startRedis } from '../support/redis.js';
+
+t.test('workers are refused without a shared store', async (t) => {
+  for (const count of ['2', 'auto']) t.match(await errorsOf(`[main]\ngateway.workers = ${count}`), [{ line: 2, mend: /Redis/ }]);
+});
+
+t.test('workers share the load and the sessions, and a dead one is replaced', needs('redis-server'), async (t) => {
+  const config = iniFile(`[main]
+gateway.workers = 2
+dao = RedisSessionDAO
+dao.url = ${(await startRedis(t)).url}
+securityManager.sessionManager.sessionDAO = $dao
+pid = ./pid.js${PEOPLE}[urls]
+/** = user, pid`, { 'pid.js': "export default { kind: 'filter', create: () => ({ allows: ({ query }) => [null, String(process.pid)].includes(query.get('pid')) }) };" });
+  const upstream = await serveApp(t);
+  t.match(await cli(['--config', config, '--upstream', upstream, '--listen', new URL(upstream).host]), { code: 1, stderr: /another program has the port/ });
+
+  const gateway = await serve(t, ['--config', config, '--upstream', upstream]);
+  const pids = () => Array.from(gateway.stdout.matchAll(/"workerStarted","pid":(\d+)/g), ([, pid]) => Number(pid));
+  const ada = new Visitor(gateway.url);
+  await ada.logIn('ada', 'lovelace', { rememberMe: 'on' });
+  const servedBy = (pid, visitor) => eventually(async () => (await visitor.seenAs(`/?pid=${pid}`)) === 'ada');
+  for (const pid of pids()) t.ok(await servedBy(pid, ada) && await servedBy(pid, ada.copy().restart()), 'by session, and remembered');
+  t.match(gateway.stderr, /no cipherKey/);
+
+  writeFileSync(config, '[broken');
+  process.kill(pids()[0], 'SIGKILL');
+  await eventually(() => pids().length === 3);
+  t.ok(await servedBy(pids()[2], ada), 'the replacement has the policy in force, not the broken file');
+
+  t.equal((await gateway.stop('SIGTERM')).code, 0);
+  for (const pid of pids()) t.throws(() => process.kill(pid, 0), { code: 'ESRCH' });
+  t.doesNotThrow(() => gateway.stdout.trimEnd().split('\n').map((line) => JSON.parse(line)), 'log lines stay whole');
+});
