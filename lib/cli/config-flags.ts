@@ -25,11 +25,12 @@ export function sourceOf(flags: Partial<ConfigSource>): ConfigSource {
   const unlessSet = (key: string, value: string | undefined): string | undefined => (
     flags.set?.some((line) => line.split('=')[0]!.trim() === key) ? undefined : value
   );
+  const adminListen = env.SHIRO_GATEWAY_ADMIN_LISTEN;
   return {
     config: flags.config ?? (env.SHIRO_GATEWAY_CONFIG || 'shiro.ini'),
     upstream: flags.upstream ?? unlessSet('gateway.upstream', env.SHIRO_GATEWAY_UPSTREAM),
     listen: flags.listen ?? unlessSet('gateway.listen', env.SHIRO_GATEWAY_LISTEN),
-    set: flags.set,
+    set: adminListen ? [`gateway.adminListen=${adminListen}`, ...flags.set ?? []] : flags.set,
     encoding: flags.encoding,
   };
 }

@@ -9,6 +9,8 @@ const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ['demo', () => import('./demo.js')],
   ['user', () => import('./user.js')],
   ['sessions', () => import('./sessions.js')],
+  ['check', () => import('./check.js')],
+  ['explain', () => import('./explain.js')],
   ['hash', () => import('./hash.js')],
 ]);
 

@@ -27,6 +27,8 @@ ${CONFIG_HELP}
   -v, --version         the version
 
 Commands:
+  check      validate the file, and warn of what is probably not meant
+  explain    show why a request is allowed or refused
   demo       run the example in front of a small built-in app
   hash       make a password hash for [users]
   user       add, change, remove and list accounts

@@ -15,7 +15,7 @@ function fileText(path: string): string {
 }
 
 /** `onFile` hears of each file that is read. */
-export function expander(env: NodeJS.ProcessEnv, folder: string, onFile: (path: string) => void = () => undefined): Expand {
+export function expander(env: NodeJS.ProcessEnv, folder: string, onFile: (path: string) => void): Expand {
   const lookUp = (expression: string): string => {
     if (expression.startsWith('file:')) {
       const path = resolve(folder, expression.slice('file:'.length));

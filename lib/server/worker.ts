@@ -16,11 +16,11 @@ const report = (message: Report): Promise<unknown> => new Promise((resolve) => p
 
 async function obey(order: Order): Promise<Report> {
   if (order.type === 'start') {
-    const runtime = await Runtime.start(await loadPolicy(order.source, order.text), log, Buffer.from(order.fallbackKey, 'base64'));
+    const runtime = await Runtime.start(await loadPolicy(order.source, order), log, Buffer.from(order.fallbackKey, 'base64'));
     running = { source: order.source, runtime, front: await openFront(runtime) };
     return { type: 'listening', url: running.front.url, tlsUrl: running.front.tlsUrl };
   }
-  const policy = await loadPolicy(running!.source, order.text);
+  const policy = await loadPolicy(running!.source, order);
   await running!.runtime.swap(policy);
   await running!.front.follow(policy);
   return { type: 'followed' };
