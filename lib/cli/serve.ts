@@ -5,14 +5,20 @@ import { stopSignal, surviveStrayErrors } from '../server/process-events.js';
 import type { Command } from './command.js';
 import { CONFIG_FLAGS, CONFIG_HELP, printDiagnostics, sourceOf } from './config-flags.js';
 
+const LOG_DRAIN_TIMEOUT = 1000;
+
 /** Listens for the signals before it starts, so that one which comes early still ends it cleanly. */
 export async function runUntilStopped(options: GatewayOptions, onStarted: (gateway: Gateway) => void): Promise<void> {
   const stopped = stopSignal();
-  const gateway = await startGateway(options);
+  const starting = startGateway(options);
+  process.on('SIGHUP', () => void starting.then((gateway) => gateway.reload(), () => undefined));
+  const gateway = await starting;
   surviveStrayErrors();
   onStarted(gateway);
   await stopped;
   await gateway.close();
+  // The last log lines get a moment to leave, but a reader that has stopped reading does not get to keep the process.
+  setTimeout(() => process.exit(0), LOG_DRAIN_TIMEOUT).unref();
 }
 
 export const command: Command = {

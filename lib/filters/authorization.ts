@@ -1,6 +1,8 @@
 import { defineClass, SettingError } from '../ini/schema.js';
 import type { ClassSpec } from '../ini/schema.js';
+import { grantFor } from '../realms/identity.js';
 import type { Identity } from '../realms/identity.js';
+import type { Permission } from '../realms/permission.js';
 import { filterKind } from '../rules/filter.js';
 import type { Filter, Site } from '../rules/filter.js';
 import type { Visit } from '../rules/visit.js';
@@ -34,4 +36,10 @@ export function authorizationClass(spec: {
 
 export function requireArguments(args: readonly string[], example: string): void {
   if (args.length === 0) throw new SettingError('the list in brackets is empty, so nobody could pass', `name what is enough, as in ${example}`);
+}
+
+export function isPermitted(identity: Identity, required: Permission, { trace }: Visit): boolean {
+  const granted = grantFor(identity, required);
+  trace?.permission?.(required, granted);
+  return granted !== undefined;
 }

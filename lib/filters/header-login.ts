@@ -65,7 +65,7 @@ export function headerLoginFilter(settings: Settings<typeof headerLoginPropertie
         if ((methods && !methods.has(method)) || isAuthenticated(visit.knownSubject)) return undefined;
         if (offered) return andThen(scheme.logIn(authorization.slice(scheme.name.length).trim(), visit), (outcome) => conclude(visit, outcome));
         if (permissive || isAuthenticated(visit.subject)) return undefined;
-        if (!settings.allowPreFlightRequests || !isPreflight(visit.request)) return challenge(visit);
+        if (!settings.allowPreFlightRequests || visit.adviceOnly || !isPreflight(visit.request)) return challenge(visit);
         visit.headersOnly = true;
         return undefined;
       };

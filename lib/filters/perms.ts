@@ -1,8 +1,7 @@
-import { grantFor } from '../realms/identity.js';
 import { parsePermission } from '../realms/permission.js';
 import type { Permission } from '../realms/permission.js';
 import type { Site } from '../rules/filter.js';
-import { authorizationClass, requireArguments } from './authorization.js';
+import { authorizationClass, isPermitted, requireArguments } from './authorization.js';
 
 function parseAll(args: readonly string[], site: Site): Permission[] {
   return args.map((arg) => parsePermission(arg, site.caseSensitivePermissions));
@@ -13,7 +12,7 @@ export const permsClass = authorizationClass({
   help: 'Needs every permission listed.',
   requirement(args, site) {
     const required = parseAll(args, site);
-    return args.length > 0 ? (identity) => required.every((permission) => grantFor(identity, permission)) : undefined;
+    return args.length > 0 ? (identity, visit) => required.every((permission) => isPermitted(identity, permission, visit)) : undefined;
   },
 });
 
@@ -23,6 +22,6 @@ export const anyPermsClass = authorizationClass({
   requirement(args, site) {
     requireArguments(args, 'anyPerms[reports:read, reports:write]');
     const enough = parseAll(args, site);
-    return (identity) => enough.some((permission) => grantFor(identity, permission));
+    return (identity, visit) => enough.some((permission) => isPermitted(identity, permission, visit));
   },
 });

@@ -1,6 +1,5 @@
-import { grantFor } from '../realms/identity.js';
 import { parsePermission } from '../realms/permission.js';
-import { authorizationClass } from './authorization.js';
+import { authorizationClass, isPermitted } from './authorization.js';
 
 const ACTIONS = new Map([
   ['GET', 'read'], ['HEAD', 'read'], ['OPTIONS', 'read'], ['TRACE', 'read'],
@@ -13,9 +12,10 @@ export const restClass = authorizationClass({
   requirement(args, { caseSensitivePermissions }) {
     for (const arg of args) parsePermission(arg);
     if (args.length === 0) return undefined;
-    return (identity, { request: { method } }) => {
+    return (identity, visit) => {
+      const { method } = visit.request;
       const action = ACTIONS.get(method) ?? method.toLowerCase();
-      return args.every((arg) => grantFor(identity, parsePermission(`${arg}:${action}`, caseSensitivePermissions)));
+      return args.every((arg) => isPermitted(identity, parsePermission(`${arg}:${action}`, caseSensitivePermissions), visit));
     };
   },
 });

@@ -10,7 +10,10 @@ function alternatives(arg: string): string[] {
 
 /** One role of each group. */
 function holdsRoles(groups: readonly (readonly string[])[]): Requirement {
-  return ({ roles }) => groups.every((group) => group.some((role) => roles.has(role)));
+  return ({ roles }, { trace }) => {
+    if (trace) for (const role of groups.flat()) trace.role?.(role, roles.has(role));
+    return groups.every((group) => group.some((role) => roles.has(role)));
+  };
 }
 
 export const rolesClass = authorizationClass({

@@ -1,30 +1,53 @@
 import type { Readable, Writable } from 'node:stream';
 import { describeFault } from '../http/timeout.js';
 import { UnavailableError } from '../http/unavailable.js';
+import { readable } from './readable.js';
+import { Sink } from './sink.js';
 
 export type Level = 'info' | 'warn' | 'error';
 export type Fields = Readonly<Record<string, string | number | boolean | undefined>>;
 
-/** One JSON object a line. Whatever a user typed stays inside its string. */
+/** One JSON object a line, or on a terminal one line of text. Whatever a user typed stays inside its string. */
 export class Log {
-  constructor(private readonly output: Writable) {}
+  readonly sink: Sink;
+  readonly #onTerminal: boolean;
+  #second = 0;
+  #secondText = '';
+
+  constructor(output: Writable) {
+    this.#onTerminal = (output as { isTTY?: boolean }).isTTY === true;
+    this.sink = new Sink(output, (lines) => this.write('warn', 'logDropped', { lines }));
+  }
 
   write(level: Level, event: string, fields: Fields): void {
-    this.output.write(`${JSON.stringify({ time: new Date().toISOString(), level, event, ...fields })}\n`);
+    const rest = JSON.stringify(fields);
+    this.#add(`{"time":"${this.#now()}","level":"${level}","event":"${event}"${rest === '{}' ? '' : ','}${rest.slice(1)}\n`, event === 'access');
   }
 
   /** An error's own message is logged only where it was written for that. */
-  fault(error: unknown): void {
-    this.write('error', 'fault', { message: error instanceof UnavailableError ? error.message : describeFault(error) });
+  fault(error: unknown, fields: Fields = {}): void {
+    this.write('error', 'fault', { ...fields, message: error instanceof UnavailableError ? error.message : describeFault(error) });
   }
 
   /** Passes on a worker's lines, whole, so that those of several do not run into each other. */
   relay(lines: Readable): void {
     let partial = '';
     lines.setEncoding('utf8').on('data', (text: string) => {
-      const end = text.lastIndexOf('\n') + 1;
-      if (end > 0) this.output.write(partial + text.slice(0, end));
-      partial = end > 0 ? text.slice(end) : partial + text;
+      const whole = (partial + text).split('\n');
+      partial = whole.pop()!;
+      for (const line of whole) this.#add(`${line}\n`, line.includes('"event":"access"'));
     });
+  }
+
+  #add(line: string, isRoutine: boolean): void {
+    this.sink.add(this.#onTerminal ? readable(line) : line, isRoutine);
+  }
+
+  /** Formatting a date is slow enough to show in the cost of an access line. */
+  #now(): string {
+    const now = Date.now();
+    const milliseconds = now % 1000;
+    if (now - milliseconds !== this.#second) this.#secondText = new Date((this.#second = now - milliseconds)).toISOString().slice(0, -4);
+    return `${this.#secondText}${String(milliseconds).padStart(3, '0')}Z`;
   }
 }

@@ -3,14 +3,15 @@ import { addresses } from '../http/addresses.js';
 import { certificates } from '../http/certificates.js';
 import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
-import { choice, duration, file, flag, group, integer, list, optional, optionalInteger, parsed, parseInteger, readNamedFile, references, withoutDefault } from '../ini/properties.js';
+import { choice, duration, file, flag, group, integer, list, map, optional, optionalInteger, parsed, parseInteger, readNamedFile, references, secret, withoutDefault } from '../ini/properties.js';
 import type { FileContent } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { Settings, Value, ValueProperty } from '../ini/schema.js';
 import { didYouMean } from '../ini/suggest.js';
 import { createPages } from '../pages/pages.js';
 import type { Pages } from '../pages/views.js';
-import { parseHeaderName } from '../proxy/header-names.js';
+import { foldHeaderName, parseHeaderName, parseHeaderValue } from '../proxy/header-names.js';
+import { jwtProperty } from '../proxy/signed-identity.js';
 import { parseUpstream } from '../proxy/upstream-address.js';
 import { listenerKind } from '../sessions/events.js';
 import { lockoutProperty } from '../sessions/lockout.js';
@@ -69,6 +70,12 @@ const properties = {
   }),
   userHeader: parsed('header', 'Tells the app who the user is.', 'Remote-User', parseHeaderName),
   rolesHeader: parsed('header', 'Tells the app their roles, separated by commas.', 'Remote-Groups', parseHeaderName),
+  jwt: jwtProperty,
+  upstreamHeaders: secret({
+    ...map('Headers that every forwarded request gets, in place of any that the client sent.'),
+    read: (value) => new Map(value.pairs().map(([name, text]) => [parseHeaderName(name), parseHeaderValue(text)])),
+  }),
+  forwardAuth: choice("Answers this front proxy's questions at /.shiro/auth.", ['off', 'nginx', 'caddy', 'traefik'], 'off'),
   rules: ruleSource,
   listeners: references(listenerKind, 'Plug-ins that hear of every event.'),
   cache: group('The cache of roles and permissions.', {
@@ -83,6 +90,7 @@ const properties = {
     written.toLowerCase() === 'auto' ? 'auto' as const : parseInteger(written, 1, 256)
   )),
   adminListen: optional('HOST:PORT', 'Where the admin API, health checks and metrics are served.', (value) => parseListenAddress(value.text())),
+  watch: flag('Reloads when the file, or one that it names, changes. SIGHUP works either way.', true),
   accessLog: flag('One line for each request. Audit events are logged regardless.', true),
 };
 
@@ -93,10 +101,18 @@ export const gatewayClass = defineClass({
   kind: kind<GatewaySettings>('gateway'),
   help: 'Everything that Shiro has no setting for.',
   properties,
-  create(settings) {
-    const { loginPage, messages, userHeader, rolesHeader } = settings;
-    if (userHeader.toLowerCase() === rolesHeader.toLowerCase()) {
-      throw new SettingError('the user and the roles would share one header', 'give them different names', 'rolesHeader');
+  create(settings, context) {
+    const { loginPage, messages, userHeader, rolesHeader, jwt, upstreamHeaders, forwardAuth } = settings;
+    const added = [userHeader, rolesHeader, ...(jwt ? [jwt.header] : []), ...upstreamHeaders.keys()].map(foldHeaderName);
+    if (new Set(added).size < added.length) {
+      throw new SettingError('two of the headers for the app have the same name', 'give each its own', context.lastSet('userHeader', 'rolesHeader', 'upstreamHeaders'));
+    }
+    if (forwardAuth !== 'off' && settings.trustedProxies.isEmpty) {
+      throw new SettingError('forward-auth answers only trusted proxies, and there are none', "set gateway.trustedProxies to the proxy's address", 'forwardAuth');
+    }
+    if (forwardAuth !== 'off' && !settings.upstream && (loginPage === 'upstream' || upstreamHeaders.size > 0)) {
+      const property = loginPage === 'upstream' ? 'loginPage' : 'upstreamHeaders';
+      throw new SettingError('this needs the gateway itself to forward, which forward-auth does not', 'remove the line, or set gateway.upstream', property);
     }
     const loginTemplate = typeof loginPage === 'string' ? undefined : loginPage.content.toString();
     return { ...settings, pages: createPages({ loginTemplate, messages: messages?.content.toString() }) };

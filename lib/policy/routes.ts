@@ -1,10 +1,11 @@
 import { CAPTCHA_PATH, captchaRoute } from '../filters/captcha.js';
 import { COOKIE_CHECK_PATH, cookieCheckRoute, FormLogin } from '../filters/form-login.js';
+import { subjectRoute } from '../filters/subject-route.js';
 import { pathKey, pathOfUrl } from '../filters/url-paths.js';
-import { OWN_PREFIX } from '../rules/decide.js';
+import { OWN_PREFIX, SUBJECT_PATH } from '../rules/decide.js';
 import type { AccessRules, Route } from '../rules/decide.js';
 import type { Filter, LoginForm, Site } from '../rules/filter.js';
-import { refusal } from '../rules/verdict.js';
+import { json, refusal } from '../rules/verdict.js';
 import type { GatewaySettings } from './gateway-class.js';
 
 export interface RouteOptions {
@@ -34,7 +35,8 @@ export function routeFinder({ site, filters, defaultForm, gateway }: RouteOption
     const key = pathKey(pathOfUrl(action)!, site);
     if (!posts.has(key)) posts.set(key, new FormLogin(pathOfUrl(site.loginUrl) ? site.loginUrl : action, defaultForm, site, appDrawsPage));
   }
-  const own = new Map<string, Route>([[COOKIE_CHECK_PATH, cookieCheckRoute(site)]]);
+  const own = new Map<string, Route>([[COOKIE_CHECK_PATH, cookieCheckRoute(site)], [SUBJECT_PATH, subjectRoute(site)]]);
+  if (gateway.jwt) own.set(`${OWN_PREFIX}jwks.json`, async ({ services }) => json(200, 'served', { keys: [await services.signer!.publicKey()] }));
   if ([...posts.values()].some(({ form }) => form.captcha !== 'never')) own.set(CAPTCHA_PATH, captchaRoute);
 
   return (method, path) => {

@@ -1,3 +1,4 @@
+import { IdentitySigner } from '../proxy/signed-identity.js';
 import { Authenticator } from '../realms/authenticator.js';
 import { Identities } from '../realms/identities.js';
 import type { Services } from '../rules/visit.js';
@@ -24,5 +25,6 @@ export function createServices(policy: Policy, stores: Stores, fallbackKey: Uint
     sessions: new SessionManager(policy.sessions, identities, stores, key, emit),
     logins: new Logins(new Authenticator(policy.realms, policy.strategy, identities), identities, lockout, emit),
     captchas: new Captchas(key, stores.counters),
+    signer: policy.gateway.jwt && new IdentitySigner(policy.gateway.jwt, key),
   };
 }

@@ -29,10 +29,16 @@ export function isProxysWord(foldedName: string): boolean {
 
 export function parseHeaderName(name: string): string {
   if (!/^[A-Za-z][\w.-]*$/.test(name)) throw new SettingError('this is not a header name', 'write a name such as X-Remote-User');
-  if (HOP_BY_HOP.has(name.toLowerCase()) || /^(?:host|content-length|expect|x-forwarded-(?:for|proto|host))$/i.test(name)) {
+  if (HOP_BY_HOP.has(name.toLowerCase()) || /^(?:host|cookie|content-length|expect|x-forwarded-(?:for|proto|host))$/i.test(name)) {
     throw new SettingError(`${name} already has a job in every request`, 'choose another name');
   }
   return name;
+}
+
+/** One character for each byte of its UTF-8, as Node writes headers. */
+export function parseHeaderValue(text: string): string {
+  if (/[^\P{Cc}\t]/u.test(text)) throw new SettingError('a header cannot hold a line break or a control character', 'remove it');
+  return Buffer.from(text).toString('latin1');
 }
 
 /** The further hop-by-hop headers that a Connection header names. Framing and Host are not its to remove. */

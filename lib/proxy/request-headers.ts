@@ -1,13 +1,14 @@
 import { withoutCookies } from '../http/cookies.js';
-import type { RequestDescription } from '../http/request.js';
 import type { Identity } from '../realms/identity.js';
-import type { Forward } from '../rules/verdict.js';
 import { foldHeaderName, HOP_BY_HOP, isProxysWord, namedInConnection } from './header-names.js';
-import { byName } from './raw-headers.js';
+import { byName, valueIn } from './raw-headers.js';
+import type { Passage } from './relay.js';
 
-export interface IdentityHeaderNames {
+export interface AddedHeaders {
   readonly userHeader: string;
   readonly rolesHeader: string;
+  readonly jwt: { readonly header: string } | undefined;
+  readonly upstreamHeaders: ReadonlyMap<string, string>;
 }
 
 type Treatment = 'pass' | 'drop' | 'cookie' | 'authorization' | 'aboutBody';
@@ -19,16 +20,21 @@ export function encodeForHeader(text: string): string {
 
 /** Decides which of a client's headers reach the app, and adds the gateway's own. */
 export class RequestHeaders {
+  readonly #identityNames: readonly string[];
+  readonly #fixed: readonly string[];
   readonly #reserved: ReadonlySet<string>;
   readonly #treatmentOf = byName((name) => this.#classify(name));
   readonly #ofIdentity = new WeakMap<Identity, readonly string[]>();
 
-  constructor(private readonly names: IdentityHeaderNames, private readonly ownCookies: ReadonlySet<string>) {
-    this.#reserved = new Set([names.userHeader, names.rolesHeader].map(foldHeaderName));
+  constructor(private readonly names: AddedHeaders, private readonly ownCookies: ReadonlySet<string>) {
+    this.#identityNames = [names.userHeader, names.rolesHeader, ...(names.jwt ? [names.jwt.header] : [])];
+    this.#reserved = new Set([...this.#identityNames, ...names.upstreamHeaders.keys()].map(foldHeaderName));
+    this.#fixed = [...names.upstreamHeaders].flat();
   }
 
-  /** `raw` and the result are names and values in turn, with the client's case and order. */
-  forApp(raw: readonly string[], host: string, request: RequestDescription, verdict: Forward, identity: Identity | undefined): string[] {
+  /** Names and values in turn, with the client's case and order. */
+  forApp({ incoming, request, verdict, decision }: Passage, host: string, token: string | undefined): string[] {
+    const raw = incoming.rawHeaders;
     const hopByHop = namedInConnection(request.headers.connection);
     const withoutBody = verdict.headersOnly || verdict.loginFailure !== undefined;
     const headers = ['Host', host];
@@ -42,12 +48,24 @@ export class RequestHeaders {
       headers.push(name, value);
     }
     headers.push('X-Forwarded-For', request.clientAddress, 'X-Forwarded-Proto', request.secure ? 'https' : 'http', 'X-Forwarded-Host', request.host);
-    if (identity) headers.push(...this.identityHeaders(identity));
+    if (decision.subject) headers.push(...this.#identityHeaders(decision.subject.identity));
+    if (token) headers.push(this.names.jwt!.header, this.#asSent(token));
+    if (this.#fixed.length > 0) headers.push(...this.#fixed);
     if (verdict.loginFailure !== undefined) headers.push('Shiro-Login-Failure', verdict.loginFailure);
     return headers;
   }
 
-  identityHeaders(identity: Identity): readonly string[] {
+  /** For forward-auth: every identity header, empty where there is nothing to say, so that it replaces a client's own. */
+  forProxy(identity: Identity | undefined, token: string | undefined): string[] {
+    const known = [...(identity ? this.#identityHeaders(identity) : []), ...(token ? [this.names.jwt!.header, this.#asSent(token)] : [])];
+    return this.#identityNames.flatMap((name) => [name, valueIn(known, name.toLowerCase()) ?? '']);
+  }
+
+  #asSent(token: string): string {
+    return this.names.jwt!.header.toLowerCase() === 'authorization' ? `Bearer ${token}` : token;
+  }
+
+  #identityHeaders(identity: Identity): readonly string[] {
     let headers = this.#ofIdentity.get(identity);
     if (!headers) {
       const roles = identity.roles.size > 0 ? [this.names.rolesHeader, Array.from(identity.roles, encodeForHeader).join(',')] : [];

@@ -38,7 +38,7 @@ class LazyForwarder implements Forwarder {
 
 /** The app, as the request pipeline sees it. */
 export class Upstream {
-  readonly connect: Connect;
+  readonly #connect: Connect;
   readonly #ordinary: LazyForwarder;
   readonly #versatile: LazyForwarder;
   readonly #replyHeaders: ReplyHeaders;
@@ -50,8 +50,8 @@ export class Upstream {
     ownCookies: ReadonlySet<string>,
   ) {
     const { upstreamCa, upstreamParsing, timeouts } = settings;
-    this.connect = connector(address, upstreamCa?.content, timeouts.connect);
-    const options = { connect: this.connect, keepAlive: timeouts.keepAlive, lenient: upstreamParsing === 'lenient' };
+    this.#connect = connector(address, upstreamCa?.content, timeouts.connect);
+    const options = { connect: this.#connect, keepAlive: timeouts.keepAlive, lenient: upstreamParsing === 'lenient' };
     this.#versatile = new LazyForwarder(async () => new (await import('./http-proxy-forwarder.js')).HttpProxyForwarder(options));
     this.#ordinary = options.lenient ? this.#versatile : new LazyForwarder(async () => new (await import('./undici-forwarder.js')).UndiciForwarder(options));
     this.#replyHeaders = new ReplyHeaders(address.url, ownCookies);
@@ -62,10 +62,15 @@ export class Upstream {
     this.#ordinary.load().catch(() => undefined);
   }
 
-  forward(passage: Passage): void {
-    const { incoming, request, verdict, decision, tunnel, expectsContinue } = passage;
+  probe(): Promise<void> {
+    return new Promise((resolve, reject) => this.#connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy()))));
+  }
+
+  /** `token` is the signed identity, if there is one. */
+  forward(passage: Passage, token: string | undefined): void {
+    const { request, tunnel, expectsContinue } = passage;
     const host = this.settings.preserveHost ? request.host : this.address.url.host;
-    const headers = this.requestHeaders.forApp(incoming.rawHeaders, host, request, verdict, decision.subject?.identity);
+    const headers = this.requestHeaders.forApp(passage, host, token);
     const forwarder = tunnel || expectsContinue ? this.#versatile : this.#ordinary;
     new Relay(passage, forwarder, this.#replyHeaders, this.settings.timeouts).start(headers);
   }

@@ -51,6 +51,14 @@ export class Authenticator {
     return { name: name ?? typed, known: lookups.some(isConfirmed), verify: (password) => this.#verify(lookups, typed, password, readAt) };
   }
 
+  /** Who the name would be if every realm that knows it accepted the password. */
+  async assume(name: string): Promise<Identity | undefined> {
+    const found = await Promise.all(this.realms.map(async (source) => ({ source, account: await source.realm.findAccount(name) })));
+    const known = found.flatMap(({ source, account }) => (account && !account.locked ? [{ source, account }] : []));
+    const lacksOne = this.strategy === 'all' && !known.some(({ source }) => source.tokensOnly) && known.length < this.#forPasswords.length;
+    return known.length === 0 || lacksOne ? undefined : this.identities.of(this.strategy === 'first' ? known.slice(0, 1) : known);
+  }
+
   /** The first realm that knows the token decides. */
   async byToken(token: string): Promise<Outcome> {
     let fault: Error | undefined;

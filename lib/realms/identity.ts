@@ -20,7 +20,7 @@ export interface Identity extends Claim {
 }
 
 export interface Membership {
-  readonly source: ConfiguredRealm;
+  readonly source: Pick<ConfiguredRealm, 'name' | 'realm'>;
   readonly account: Account;
 }
 

@@ -33,7 +33,7 @@ export const propertiesRealmClass = defineClass({
   names: ['org.apache.shiro.realm.text.PropertiesRealm'],
   kind: realmKind,
   help: 'The user.NAME and role.NAME lines of a Java properties file.',
-  properties: { ...properties, ...ignored(['reloadIntervalSeconds'], 'the file is read with the configuration') },
+  properties: { ...properties, ...ignored(['reloadIntervalSeconds'], 'the file is reloaded when it changes') },
   create(settings, context) {
     const entries = parseProperties(...textOf(settings.resourcePath, context));
     for (const entry of entries.filter(({ key }) => !/^(?:user|role)\../.test(key))) {

@@ -11,7 +11,7 @@ import type { RuleTable } from './table.js';
 import { redirect, refusal } from './verdict.js';
 import type { Forward, Reply, Verdict } from './verdict.js';
 import { Visit } from './visit.js';
-import type { Services } from './visit.js';
+import type { Services, Trace } from './visit.js';
 
 /** A failed login, to be shown by the app's own login page. */
 export interface ShowAppLogin {
@@ -45,6 +45,7 @@ export interface Decision {
 }
 
 export const OWN_PREFIX = '/.shiro/';
+export const SUBJECT_PATH = `${OWN_PREFIX}subject`;
 
 function withinApp(path: string, contextPath: string): string | undefined {
   if (contextPath === '' || path.startsWith(OWN_PREFIX)) return path;
@@ -62,10 +63,12 @@ async function judgeReading(rules: AccessRules, visit: Visit, reading: string): 
   const route = rules.findRoute(request.method, path);
   visit.path = path;
   visit.rule = rules.table.match(request.method, path) ?? rules.fallback;
-  for (const { filter, step } of visit.rule.links) {
-    if (route && !filter.guardsConnection) continue;
-    const pending = step(visit);
+  visit.trace?.reading?.(path, visit.rule, route !== undefined);
+  for (const link of visit.rule.links) {
+    if (route && !link.filter.guardsConnection) continue;
+    const pending = link.step(visit);
     const reply = pending instanceof Promise ? await pending : pending;
+    visit.trace?.filter?.(link, reply);
     if (reply) return reply;
   }
   return route?.(visit);
@@ -89,7 +92,7 @@ async function judge(rules: AccessRules, visit: Visit): Promise<Verdict> {
   }
   if (outcome) return outcome;
 
-  if (visit.wantsSession && visit.mayCreateSession && services.sessions.settings.basicSessions) {
+  if (visit.wantsSession && visit.mayCreateSession && !visit.adviceOnly && services.sessions.settings.basicSessions) {
     visit.knownSubject = await services.sessions.start(visit, visit.subject!.identity, { byBasic: true });
   }
   return forward(visit);
@@ -114,16 +117,19 @@ export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: 
 
 const asError = (thrown: unknown): Error => (thrown instanceof Error ? thrown : new Error('something other than an Error was thrown'));
 
-export interface Premise {
+export interface DecisionOptions {
   /** Takes the place of whoever the request's cookies stand for. */
-  readonly subject: Subject | undefined;
+  readonly assumed?: { readonly subject: Subject | undefined };
+  readonly adviceOnly?: boolean;
+  readonly trace?: Trace;
 }
 
 /** The one decision: may this request reach the app, and as whom? It never rejects; any error is a refusal. */
-export async function decide(rules: AccessRules, services: Services, request: RequestDescription, premise?: Premise): Promise<Decision> {
-  const visit = new Visit(request, services);
+export async function decide(rules: AccessRules, services: Services, request: RequestDescription, options: DecisionOptions = {}): Promise<Decision> {
+  const visit = new Visit(request, services, options.adviceOnly, options.trace);
   try {
-    const pending = premise ? premise.subject : services.sessions.recognise(visit, true);
+    // A page that polls for the time left must not thereby extend it.
+    const pending = options.assumed ? options.assumed.subject : services.sessions.recognise(visit, !request.target.includes(SUBJECT_PATH));
     visit.knownSubject = pending instanceof Promise ? await pending : pending;
   } catch (error) {
     visit.fault = asError(error);

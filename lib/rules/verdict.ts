@@ -5,7 +5,7 @@ import type { ErrorCode, ErrorView, LoginView } from '../pages/views.js';
 export type Content =
   | { readonly type: 'login'; readonly view: LoginView }
   | { readonly type: 'error'; readonly view: ErrorView }
-  | { readonly type: 'png'; readonly bytes: Buffer }
+  | { readonly type: 'bytes'; readonly mediaType: string; readonly bytes: Buffer }
   | { readonly type: 'json'; readonly value: unknown };
 
 /** The gateway answers by itself. */

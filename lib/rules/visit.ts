@@ -1,16 +1,29 @@
 import type { RequestDescription } from '../http/request.js';
+import type { IdentitySigner } from '../proxy/signed-identity.js';
+import type { Permission } from '../realms/permission.js';
 import type { Captchas } from '../sessions/captcha.js';
 import type { Exchange } from '../sessions/exchange.js';
 import type { Logins } from '../sessions/logins.js';
 import type { SessionManager } from '../sessions/session-manager.js';
 import type { Subject } from '../sessions/subject.js';
-import type { Rule } from './rule.js';
+import type { BoundLink, Rule } from './rule.js';
+import type { Reply } from './verdict.js';
 
 /** The parts of a running gateway that a decision may consult. */
 export interface Services {
   readonly sessions: SessionManager;
   readonly logins: Logins;
   readonly captchas: Captchas;
+  readonly signer: IdentitySigner | undefined;
+}
+
+/** Hears how a decision comes about. */
+export interface Trace {
+  /** `isOwn` is for a URL that the gateway answers itself. */
+  reading?(path: string, rule: Rule, isOwn: boolean): void;
+  role?(role: string, held: boolean): void;
+  permission?(required: Permission, granted: Permission | undefined): void;
+  filter?(link: BoundLink, reply: Reply | undefined): void;
 }
 
 /** One request on its way through the filters. */
@@ -30,7 +43,8 @@ export class Visit implements Exchange {
   wantsSession = false;
   mayCreateSession = true;
 
-  constructor(public request: RequestDescription, readonly services: Services) {}
+  /** With `adviceOnly`, another proxy does the forwarding, so the request and its reply cannot be altered. */
+  constructor(public request: RequestDescription, readonly services: Services, readonly adviceOnly = false, readonly trace?: Trace) {}
 
   get query(): URLSearchParams {
     return new URLSearchParams(this.target.replace(/^[^?]*/, ''));

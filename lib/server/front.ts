@@ -1,3 +1,4 @@
+import type { Snapshot } from '../log/metrics.js';
 import type { Policy } from '../policy/policy.js';
 import { Listener } from './listener.js';
 import type { Arrival } from './listener.js';
@@ -10,6 +11,9 @@ export interface Front {
   readonly tlsUrl: string | undefined;
   /** The process's runtime has just taken on this policy. */
   follow(policy: Policy): Promise<void>;
+  /** False once it is closing, or while it has no worker. */
+  isServing(): boolean;
+  workerMetrics(): Promise<Snapshot[]>;
   close(): Promise<void>;
 }
 
@@ -18,7 +22,9 @@ export async function openFront(runtime: Runtime): Promise<Front> {
   const handle = (arrival: Arrival): void => void new Transaction(arrival, runtime).run();
   const plain = new Listener(gateway.timeouts.clientHeaders, undefined, handle);
   const secure = gateway.tls && new Listener(gateway.timeouts.clientHeaders, gateway.tls, handle);
+  let closing = false;
   const close = async (): Promise<void> => {
+    closing = true;
     runtime.streams.close();
     await Promise.all([plain, secure].map(async (listener) => listener?.close(runtime.live.policy.gateway.timeouts.shutdown)));
   };
@@ -30,11 +36,13 @@ export async function openFront(runtime: Runtime): Promise<Front> {
     throw error;
   }
   // After the listening has been announced, so that the start is not held up.
-  setImmediate(() => runtime.live.upstream.prepare());
+  setImmediate(() => runtime.live.upstream?.prepare());
   return {
     url: plain.url,
     tlsUrl: secure?.url,
     follow: ({ gateway: { tls } }) => Promise.resolve(tls && secure?.useKeyPair(tls)),
+    isServing: () => !closing,
+    workerMetrics: () => Promise.resolve([]),
     close,
   };
 }

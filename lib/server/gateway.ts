@@ -1,15 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import type { Writable } from 'node:stream';
-import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
 import { Log } from '../log/log.js';
-import { closePolicy, loadPolicy } from '../policy/policy.js';
-import type { Policy } from '../policy/policy.js';
 import type { ConfigSource } from '../policy/source.js';
+import { FileSet } from './file-watch.js';
 import { openFront } from './front.js';
 import type { Front } from './front.js';
 import type { Listener } from './listener.js';
+import { loadServable, Reloader } from './reloader.js';
 import { Runtime } from './runtime.js';
 
 export interface GatewayOptions extends ConfigSource {
@@ -26,45 +25,42 @@ export interface Gateway {
   readonly adminUrl: string | undefined;
   /** The warnings and notes about the configuration that it started with. */
   readonly diagnostics: readonly Diagnostic[];
+  /** What SIGHUP does to the command. False, with the cause in the log, if the old configuration stays in force. */
+  reload(): Promise<boolean>;
   /** Stops accepting, and lets the requests in flight finish within `gateway.timeouts.shutdown`. */
   close(): Promise<void>;
 }
 
-async function loadServable(source: ConfigSource): Promise<Policy> {
-  const policy = await loadPolicy(source);
-  if (policy.gateway.upstream) return policy;
-  await closePolicy(policy);
-  const missing = new Diagnostics();
-  missing.error({ file: source.config, line: 0 }, 'there is no app to forward to', 'pass --upstream http://HOST:PORT, or set gateway.upstream in [main]');
-  throw new ConfigError(missing.all);
+async function openPublicListeners(runtime: Runtime, source: ConfigSource): Promise<Front> {
+  const { workers } = runtime.live.policy.gateway;
+  if (workers === 1) return openFront(runtime);
+  const { Workers } = await import('./workers.js');
+  return new Workers(runtime, source).start(workers === 'auto' ? availableParallelism() : workers);
 }
 
 /** Reads the configuration and listens. Rejects with a ConfigError if the file cannot be used. */
-export async function startGateway({ log: output = process.stdout, ...source }: GatewayOptions): Promise<Gateway> {
-  const policy = await loadServable(source);
-  const { workers, adminListen } = policy.gateway;
-  const runtime = await Runtime.start(policy, new Log(output), randomBytes(32));
-  let front: Front | undefined;
-  let admin: Listener | undefined;
+export async function startGateway({ log = process.stdout, ...source }: GatewayOptions): Promise<Gateway> {
+  const files = new FileSet();
+  const policy = await loadServable(source, files);
+  const runtime = await Runtime.start(policy, new Log(log), randomBytes(32));
+  const parts: { front?: Front; reloader?: Reloader; admin?: Listener } = {};
   const close = async (): Promise<void> => {
-    await front?.close();
-    await admin?.close(0);
+    await Promise.all([parts.reloader?.close(), parts.front?.close()]);
+    await parts.admin?.close(0);
     await runtime.close();
   };
-  const reload = async (): Promise<void> => {
-    const next = await loadServable(source);
-    await runtime.swap(next);
-    await front?.follow(next);
-  };
   try {
-    admin = adminListen && await (await import('./admin/listener.js')).openAdmin(adminListen, { runtime, reload });
-    front = workers === 1 ? await openFront(runtime) : await new (await import('./workers.js')).Workers(runtime, source).start(workers === 'auto' ? availableParallelism() : workers);
+    const front = (parts.front = await openPublicListeners(runtime, source));
+    const reloader = (parts.reloader = new Reloader(source, files, runtime, front));
+    const { adminListen } = policy.gateway;
+    parts.admin = adminListen && await (await import('./admin/listener.js')).openAdmin(adminListen, { runtime, front, reloader });
+    runtime.keepSweeping();
+    const addresses = { url: front.url, tlsUrl: front.tlsUrl, adminUrl: parts.admin?.url };
+    runtime.log.write('info', 'listening', addresses);
+    runtime.log.sink.flush();
+    return { ...addresses, diagnostics: policy.diagnostics, reload: () => reloader.reload('signal'), close };
   } catch (error) {
     await close();
     throw error;
   }
-  runtime.keepSweeping();
-  const addresses = { url: front.url, tlsUrl: front.tlsUrl, adminUrl: admin?.url };
-  runtime.log.write('info', 'listening', addresses);
-  return { ...addresses, diagnostics: policy.diagnostics, close };
 }

@@ -1,3 +1,4 @@
+import type { Awaitable } from '../http/timeout.js';
 import { UnavailableError } from '../http/unavailable.js';
 import type { Log } from '../log/log.js';
 import { closePolicy } from '../policy/policy.js';
@@ -10,6 +11,7 @@ import type { AccessRules } from '../rules/decide.js';
 import type { Services } from '../rules/visit.js';
 import type { Emit } from '../sessions/events.js';
 import type { Stores } from '../sessions/store.js';
+import type { Subject } from '../sessions/subject.js';
 import { RuleFeed } from './rule-feed.js';
 
 /** What outlives any one policy. */
@@ -24,22 +26,30 @@ export interface Lasting {
 /** A policy at work. */
 export class Live {
   readonly services: Services;
-  readonly upstream: Upstream;
+  readonly ownCookies: ReadonlySet<string>;
+  readonly requestHeaders: RequestHeaders;
+  /** Absent where the gateway only answers forward-auth. */
+  readonly upstream: Upstream | undefined;
   readonly rules: RuleFeed;
   #users = 0;
   #onUnused?: () => void;
 
   constructor(readonly policy: Policy, { log, stores, fallbackKey, emit }: Lasting) {
     const { gateway } = policy;
-    const ownCookies = ownCookieNames(policy.sessions);
+    this.ownCookies = ownCookieNames(policy.sessions);
+    this.requestHeaders = new RequestHeaders(gateway, this.ownCookies);
     this.services = createServices(policy, stores, fallbackKey, emit);
-    this.upstream = new Upstream(gateway.upstream!, gateway, new RequestHeaders(gateway, ownCookies), ownCookies);
+    this.upstream = gateway.upstream && new Upstream(gateway.upstream, gateway, this.requestHeaders, this.ownCookies);
     this.rules = new RuleFeed(policy, log);
   }
 
   get access(): AccessRules {
     if (!this.rules.access) throw new UnavailableError('the rules of gateway.rules have not been read yet', 1);
     return this.rules.access;
+  }
+
+  tokenFor(subject: Subject | undefined): Awaitable<string> | undefined {
+    return subject && this.services.signer?.tokenFor(subject.identity, subject.by !== 'rememberMe');
   }
 
   /** Keeps its databases and plug-ins open until `release`, even if a reload replaces it. */

@@ -25,6 +25,10 @@ export class OpenStreams {
 
   constructor(private readonly current: () => Live) {}
 
+  get size(): number {
+    return this.#streams.size;
+  }
+
   /** Gives the function to call when the stream is over. */
   add(request: RequestDescription, subject: Subject | undefined, socket: Socket, allowedBy: AccessRules): () => void {
     // The credentials were judged once; they are not to be tried again.
@@ -68,6 +72,6 @@ export class OpenStreams {
     if (stream.subject && !subject) return false;
     if (live.access === stream.allowedBy && subject?.identity === stream.subject?.identity) return true;
     Object.assign(stream, { subject, allowedBy: live.access });
-    return (await decide(live.access, live.services, stream.request, { subject })).verdict.action === 'forward';
+    return (await decide(live.access, live.services, stream.request, { assumed: { subject } })).verdict.action === 'forward';
   }
 }

@@ -1,4 +1,6 @@
+import { UnavailableError } from '../http/unavailable.js';
 import type { Log } from '../log/log.js';
+import type { Metrics } from '../log/metrics.js';
 import type { Policy } from '../policy/policy.js';
 import { storesInMemory } from '../policy/services.js';
 import type { SecurityEvent } from '../sessions/events.js';
@@ -13,6 +15,8 @@ const SWEEP_EVERY = 1000;
 export class Runtime implements Lasting {
   live: Live;
   readonly streams = new OpenStreams(() => this.live);
+  /** Kept only where an admin listener can show them. */
+  metrics?: Metrics;
   #sweeper?: NodeJS.Timeout;
   #warnedOfProxy = false;
 
@@ -23,6 +27,12 @@ export class Runtime implements Lasting {
   static async start(policy: Policy, log: Log, fallbackKey: Uint8Array): Promise<Runtime> {
     const shared = await policy.sharedStores?.open((state, message) => log.write(state === 'up' ? 'info' : 'error', 'store', { state, message }));
     const runtime = new Runtime(policy, log, shared ?? storesInMemory(policy), fallbackKey);
+    if (policy.gateway.adminListen) {
+      const { Metrics } = await import('../log/metrics.js');
+      runtime.metrics = new Metrics(() => (
+        { droppedLogLines: log.sink.dropped, openStreams: runtime.streams.size, sessionsInMemory: runtime.stores.sessions.size ?? 0 }
+      ));
+    }
     await runtime.live.rules.start();
     return runtime;
   }
@@ -41,7 +51,7 @@ export class Runtime implements Lasting {
     await next.rules.start(previous.rules);
     if (previous.rules.access && !next.rules.access) {
       await next.retire();
-      throw new Error('the rules of gateway.rules could not be read under the new configuration');
+      throw new UnavailableError('the rules of gateway.rules could not be read under the new configuration');
     }
     this.live = next;
     this.streams.recheck();
@@ -51,6 +61,7 @@ export class Runtime implements Lasting {
   readonly emit = (event: SecurityEvent): void => {
     const { type, ...fields } = event;
     this.log.write(type === 'lockout' ? 'warn' : 'info', type, fields);
+    this.metrics?.event(type);
     if (type === 'sessionStop' || type === 'logout') this.streams.recheckSoon();
     for (const notify of this.live.policy.listenersOf(event)) notify({ ...event }).catch((error: unknown) => this.log.fault(error));
   };
@@ -67,7 +78,8 @@ export class Runtime implements Lasting {
     clearTimeout(this.#sweeper);
     this.#sweeper = undefined;
     this.streams.close();
-    this.live.upstream.close();
+    this.live.upstream?.close();
     await Promise.all([this.live.retire({ atOnce: true }), this.stores.close()]);
+    this.log.sink.flush();
   }
 }

@@ -9,7 +9,7 @@ function render({ content }: Reply, pages: Pages, language: string | undefined):
   if (!content) return { body: '', headers: NO_STORE };
   if (content.type === 'login') return pages.login(content.view, language);
   if (content.type === 'error') return pages.error(content.view, language);
-  const [type, body] = content.type === 'png' ? ['image/png', content.bytes] : ['application/json; charset=utf-8', Buffer.from(`${JSON.stringify(content.value)}\n`)];
+  const [type, body] = content.type === 'bytes' ? [content.mediaType, content.bytes] : ['application/json; charset=utf-8', Buffer.from(`${JSON.stringify(content.value)}\n`)];
   return { body, headers: ['Content-Type', type, 'X-Content-Type-Options', 'nosniff', ...NO_STORE] };
 }
 
@@ -20,6 +20,7 @@ export function sendReply(response: ServerResponse, reply: Reply, pages: Pages, 
   response.sendDate = true;
   // A client that is still sending a body nobody wants is not worth keeping.
   if (reply.status === 408 || reply.status === 413) response.shouldKeepAlive = false;
-  response.writeHead(reply.status, STATUS_CODES[reply.status], [...page.headers, ...reply.headers, ...added, 'Content-Length', String(body.length)]);
+  const length = reply.status === 204 ? [] : ['Content-Length', String(body.length)];
+  response.writeHead(reply.status, STATUS_CODES[reply.status], [...page.headers, ...reply.headers, ...added, ...length]);
   response.end(body);
 }

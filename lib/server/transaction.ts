@@ -1,17 +1,20 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { hasBody, readBody } from '../http/body.js';
+import { escapeTarget } from '../http/navigation.js';
 import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
 import { judgeFault } from '../proxy/faults.js';
 import type { Passage } from '../proxy/relay.js';
 import { decide, refusalFor } from '../rules/decide.js';
 import type { AccessRules, Decision } from '../rules/decide.js';
-import { refusal } from '../rules/verdict.js';
+import { redirect, refusal } from '../rules/verdict.js';
 import type { Forward, Reply } from '../rules/verdict.js';
 import { describeRequest } from './describe.js';
+import { adviceFor, isForwardAuth, originalRequest } from './forward-auth.js';
 import type { Arrival } from './listener.js';
 import type { Live } from './live.js';
+import { RequestRecord } from './request-record.js';
 import type { Runtime } from './runtime.js';
 import { sendReply } from './send-reply.js';
 import { watchBody } from './slow-body.js';
@@ -26,78 +29,103 @@ export class Transaction implements Passage {
   decision!: Decision;
   verdict!: Forward;
   #access!: AccessRules;
-  private readonly live: Live;
+  readonly #live: Live;
+  readonly #record: RequestRecord;
 
-  constructor(arrival: Arrival, private readonly runtime: Runtime) {
-    this.live = runtime.live;
-    this.incoming = arrival.incoming;
-    this.response = arrival.response;
-    this.tunnel = arrival.tunnel;
-    this.expectsContinue = arrival.expectsContinue;
+  constructor({ incoming, response, tunnel, expectsContinue }: Arrival, private readonly runtime: Runtime) {
+    this.incoming = incoming;
+    this.response = response;
+    this.tunnel = tunnel;
+    this.expectsContinue = expectsContinue;
+    this.#live = runtime.live;
+    this.#record = new RequestRecord(incoming, response, runtime, runtime.live.policy.gateway.accessLog);
   }
 
   async run(): Promise<void> {
-    const { incoming, response, live } = this;
-    const { gateway } = live.policy;
+    const { incoming, response } = this;
+    const [live, record] = [this.#live, this.#record];
+    const { timeouts, trustedProxies, forwardAuth } = live.policy.gateway;
     live.hold();
     try {
-      if (hasBody(incoming)) watchBody(this, gateway.timeouts.clientBody, () => this.#onStall());
-      this.request = describeRequest(incoming, gateway.trustedProxies, (limit) => this.#readBody(limit));
-      if (!this.request.proxied && incoming.headers['x-forwarded-for'] !== undefined) this.runtime.warnOfUntrustedProxy(this.request.clientAddress);
-      this.decision = await decide((this.#access = live.access), live.services, this.request);
-      const { verdict, fault } = this.decision;
-      if (fault) this.runtime.log.fault(fault);
+      if (hasBody(incoming)) watchBody(this, timeouts.clientBody, () => this.#onStall());
+      const described = describeRequest(incoming, trustedProxies, (limit) => this.#readBody(limit));
+      if (!described.proxied && incoming.headers['x-forwarded-for'] !== undefined) this.runtime.warnOfUntrustedProxy(described.clientAddress);
+      const convention = forwardAuth !== 'off' && isForwardAuth(described) ? forwardAuth : undefined;
+      const request = (record.request = this.request = convention ? originalRequest(described, convention) : described);
+      this.#access = live.access;
+      const { verdict, subject, fault } = (record.decision = this.decision = await decide(this.#access, live.services, request, { adviceOnly: Boolean(convention) }));
+      if (fault) this.runtime.log.fault(fault, { id: record.id });
+      const signing = verdict.action === 'forward' ? live.tokenFor(subject) : undefined;
+      const token = signing instanceof Promise ? await signing : signing;
       if (incoming.socket.destroyed || response.headersSent) return;
-      if (gateway.accessLog) response.on('close', () => this.#logAccess());
-      if (verdict.action === 'reply') return this.#reply(verdict);
-      this.verdict = verdict;
-      response.sendDate = false;
-      live.upstream.forward(this);
+
+      if (verdict.action === 'reply') record.answered(verdict);
+      else record.forwarded();
+      if (convention) {
+        const identityHeaders = live.requestHeaders.forProxy(verdict.action === 'forward' ? subject?.identity : undefined, token);
+        this.#send(adviceFor(convention, { request, verdict, identityHeaders, ownCookies: live.ownCookies }));
+      } else if (verdict.action === 'reply') {
+        this.#send(verdict);
+      } else {
+        this.#forward(verdict, token);
+      }
     } catch (error) {
-      if (!(error instanceof RequestError)) this.runtime.log.fault(error);
-      response.shouldKeepAlive = false;
-      this.#reply(refusalFor(incoming, error));
+      if (!(error instanceof RequestError)) this.runtime.log.fault(error, { id: record.id });
+      this.#refuse(error);
     } finally {
       live.release();
     }
   }
 
   onReply(lasting: boolean): void {
+    this.#record.replyBegan();
     if (lasting) this.response.on('close', this.runtime.streams.add(this.request, this.decision.subject, this.incoming.socket, this.#access));
   }
 
   onFault(error: Error): void {
-    const { status, message } = judgeFault(error, this.live.policy.gateway.upstreamParsing === 'lenient', this.response.headersSent);
-    this.runtime.log.write('error', 'upstreamFault', { message });
-    this.#reply(refusal(this.request, { status, code: status === 504 ? 'gatewayTimeout' : 'badGateway' }));
+    const { status, message } = judgeFault(error, this.#live.policy.gateway.upstreamParsing === 'lenient', this.response.headersSent);
+    this.runtime.log.write('error', 'upstreamFault', { id: this.#record.id, message });
+    this.#send(refusal(this.request, { status, code: status === 504 ? 'gatewayTimeout' : 'badGateway' }));
   }
 
-  #reply(reply: Reply): void {
+  #forward(verdict: Forward, token: string | undefined): void {
+    const { upstream } = this.#live;
+    if (upstream) {
+      this.verdict = verdict;
+      this.response.sendDate = false;
+      upstream.forward(this, token);
+    } else if (verdict.target === this.request.target) {
+      this.#send(refusal(this.request, { status: 404, code: 'notFound' }));
+    } else {
+      // nginx comes here for the answer that forward-auth could not give it.
+      this.#send({ ...redirect(escapeTarget(verdict.target)), status: 307 });
+    }
+  }
+
+  #refuse(error: unknown): void {
+    const reply = refusalFor(this.incoming, error);
+    this.#record.answered(reply);
+    this.response.shouldKeepAlive = false;
+    this.#send(reply);
+  }
+
+  #send(reply: Reply): void {
     const { response, incoming: { socket, httpVersion } } = this;
-    if (!response.headersSent) return sendReply(response, reply, this.live.policy.gateway.pages, this.decision?.replyHeaders);
+    if (!response.headersSent) return sendReply(response, reply, this.#live.policy.gateway.pages, this.decision?.replyHeaders);
     // Only a broken connection tells the client that the body it has is not whole, and in HTTP/1.0 a plain close is a proper end.
     if (httpVersion === '1.0' && !('encrypted' in socket)) socket.resetAndDestroy();
     response.destroy();
   }
 
   #readBody(limit: number): Promise<Buffer> {
-    return readBody(this.incoming, limit, this.live.policy.gateway.timeouts.clientBody, () => {
+    return readBody(this.incoming, limit, this.#live.policy.gateway.timeouts.clientBody, () => {
       if (this.expectsContinue) this.response.writeContinue();
       this.expectsContinue = false;
     });
   }
 
   #onStall(): void {
-    if (this.response.headersSent) return void this.incoming.socket.destroy();
-    this.response.shouldKeepAlive = false;
-    this.#reply(refusalFor(this.incoming, new RequestError('The body did not arrive in time.', 408)));
-  }
-
-  #logAccess(): void {
-    const { request, decision, response } = this;
-    const path = request.target.replace(/[?;#].*/s, '');
-    this.runtime.log.write('info', 'access', {
-      address: request.clientAddress, method: request.method, path, status: response.statusCode, user: decision.subject?.identity.user,
-    });
+    if (this.response.headersSent) this.incoming.socket.destroy();
+    else this.#refuse(new RequestError('The body did not arrive in time.', 408));
   }
 }

@@ -20,6 +20,7 @@ async function obey(order: Order): Promise<Report> {
     running = { source: order.source, runtime, front: await openFront(runtime) };
     return { type: 'listening', url: running.front.url, tlsUrl: running.front.tlsUrl };
   }
+  if (order.type === 'measure') return { type: 'measured', metrics: (await running?.runtime.metrics?.snapshot()) ?? [] };
   const policy = await loadPolicy(running!.source, order);
   await running!.runtime.swap(policy);
   await running!.front.follow(policy);

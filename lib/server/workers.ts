@@ -2,6 +2,8 @@ import cluster from 'node:cluster';
 import type { Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { withinTime } from '../http/timeout.js';
+import type { Snapshot } from '../log/metrics.js';
 import type { Policy } from '../policy/policy.js';
 import type { ConfigSource } from '../policy/source.js';
 import type { Front } from './front.js';
@@ -9,6 +11,7 @@ import type { Runtime } from './runtime.js';
 import type { Order, Report } from './worker-messages.js';
 
 const PROGRAM = fileURLToPath(new URL('worker.js', import.meta.url));
+const MEASURE_TIMEOUT = 2000;
 const FIRST_RETRY = 100;
 const LAST_RETRY = 10_000;
 /** Beyond the grace period, before a worker that will not end is killed. */
@@ -56,6 +59,18 @@ export class Workers implements Front {
     }));
   }
 
+  isServing(): boolean {
+    return !this.#closing && this.#started.size > 0;
+  }
+
+  /** A worker that does not answer in time is left out. */
+  workerMetrics(): Promise<Snapshot[]> {
+    return Promise.all(Array.from(this.#started, (worker) => {
+      worker.send({ type: 'measure' } satisfies Order);
+      return withinTime('a worker', MEASURE_TIMEOUT, () => nextReport(worker, 'measured')).then(({ metrics }) => metrics, () => []);
+    }));
+  }
+
   async close(): Promise<void> {
     this.#closing = true;
     await Promise.all(Array.from(this.#alive, async ({ process: child }) => {
@@ -68,9 +83,10 @@ export class Workers implements Front {
 
   async #launch(): Promise<void> {
     const { log, fallbackKey } = this.runtime;
-    cluster.setupPrimary({ exec: PROGRAM, args: [], execArgv: [], stdio: ['ignore', 'pipe', 'inherit', 'ipc'] });
+    cluster.setupPrimary({ exec: PROGRAM, args: [], execArgv: [], stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
     const worker = cluster.fork();
     this.#alive.add(worker);
+    worker.process.stderr!.on('data', (chunk: Buffer) => process.stderr.write(chunk));
     log.relay(worker.process.stdout!);
     worker.on('error', () => undefined).once('exit', () => [this.#alive, this.#started].forEach((set) => set.delete(worker)));
     try {

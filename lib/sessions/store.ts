@@ -34,6 +34,8 @@ export function handleOf(id: string): string {
 }
 
 export interface SessionStore {
+  /** How many it holds, where that costs nothing to tell. */
+  readonly size?: number;
   /** Gives the sessions that made room: the user's oldest, past `perUser`, or anyone's in a full store. */
   create(id: string, session: Session, limits: SessionLimits): Awaitable<SessionSummary[]>;
   /** Never an expired session. `touch` restarts its idle time, and never brings back one that has ended. */

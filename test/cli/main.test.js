@@ -38,3 +38,11 @@ t.test('the demo prints logins that work', async (t) => {
     t.equal((await visitor.send('/reports/')).status, 200, login);
   }
 });
+
+t.test('every command has help with examples', async (t) => {
+  const { stdout } = await cli(['--help']);
+  const commands = stdout.split('Commands:')[1].split('\n\n')[0].match(/(?<=^ {2})\w+/gm);
+  t.equal(commands.length, 6);
+  for (const name of commands) t.match(await cli([name, '--help']), { code: 0, stdout: new RegExp(`Examples:\n.*shiro-gateway ${name}`) }, name);
+  t.match(await cli(['--version']), { code: 0, stdout: /^\d+\.\d+\.\d+\n$/ });
+});

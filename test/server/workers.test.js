@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { cli, serve } from '../support/cli.js';
-import { eventually, Visitor } from '../support/client.js';
+import { eventually, request, Visitor } from '../support/client.js';
 import { iniFile } from '../support/files.js';
 import { PEOPLE, serveApp } from '../support/gateway.js';
 import { errorsOf } from '../support/policy.js';
@@ -15,6 +15,7 @@ t.test('workers are refused without a shared store', async (t) => {
 t.test('workers share the load and the sessions, and a dead one is replaced', needs('redis-server'), async (t) => {
   const config = iniFile(`[main]
 gateway.workers = 2
+gateway.adminListen = 0
 dao = RedisSessionDAO
 dao.url = ${(await startRedis(t)).url}
 securityManager.sessionManager.sessionDAO = $dao
@@ -30,6 +31,11 @@ pid = ./pid.js${PEOPLE}[urls]
   const servedBy = (pid, visitor) => eventually(async () => (await visitor.seenAs(`/?pid=${pid}`)) === 'ada');
   for (const pid of pids()) t.ok(await servedBy(pid, ada) && await servedBy(pid, ada.copy().restart()), 'by session, and remembered');
   t.match(gateway.stderr, /no cipherKey/);
+
+  t.match((await request(gateway.adminUrl, '/metrics')).text, 'events_total{event="login"} 1', "the workers' metrics are added up");
+  writeFileSync(config, readFileSync(config, 'utf8').replace('[urls]', '[urls]\n/closed = deny'));
+  await eventually(() => gateway.stdout.includes('"result":"applied"'));
+  t.same(new Set(await Promise.all(Array.from({ length: 8 }, () => ada.seenAs('/closed')))), new Set([403]), 'a reload reaches them all');
 
   writeFileSync(config, '[broken');
   process.kill(pids()[0], 'SIGKILL');

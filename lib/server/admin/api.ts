@@ -18,7 +18,8 @@ export interface Call {
   readonly query: URLSearchParams;
   /** What the path's pattern captured. */
   readonly part: string;
-  readonly reload: () => Promise<void>;
+  /** True if the file on disk is then in force. */
+  readonly reload: () => Promise<boolean>;
 }
 
 export interface Endpoint {
@@ -82,11 +83,10 @@ const addUser: Endpoint['answer'] = async ({ live, request, reload }) => {
   try {
     const { admin, isFile } = chooseAccountRealm(live.policy, realm);
     await admin.add(name, password, roles);
-    if (isFile) await reload();
+    return { status: 201, body: { name, roles, inForce: !isFile || (await reload()) }, subject: name };
   } catch (error) {
     throw error instanceof AccountError ? new ApiError(ACCOUNT_STATUSES[error.reason], error.reason, error.message) : error;
   }
-  return { status: 201, body: { name, roles }, subject: name };
 };
 
 export const ENDPOINTS: readonly Endpoint[] = [

@@ -9,17 +9,20 @@ import { refusalFor } from '../../rules/decide.js';
 import { json } from '../../rules/verdict.js';
 import type { Reply } from '../../rules/verdict.js';
 import { describeRequest } from '../describe.js';
+import type { Front } from '../front.js';
 import { Listener } from '../listener.js';
 import type { Arrival } from '../listener.js';
 import type { Live } from '../live.js';
+import type { Reloader } from '../reloader.js';
 import type { Runtime } from '../runtime.js';
 import { sendReply } from '../send-reply.js';
 import { ApiError, ENDPOINTS } from './api.js';
+import { PROBES } from './health.js';
 
 export interface Administered {
   readonly runtime: Runtime;
-  /** Reads the file again, and resolves once that is done. */
-  readonly reload: () => Promise<void>;
+  readonly front: Front;
+  readonly reloader: Reloader;
 }
 
 const AS_SCRIPT = { headers: { accept: 'application/json' } };
@@ -33,8 +36,10 @@ async function authenticate({ services }: Live, { headers, clientAddress }: Requ
   throw new ApiError(401, 'loginRequired', 'Send a name and password by Basic.', ['WWW-Authenticate', 'Basic realm="shiro-gateway admin", charset="UTF-8"']);
 }
 
-async function answer({ runtime, reload }: Administered, live: Live, request: RequestDescription): Promise<Reply> {
+async function answer({ runtime, front, reloader }: Administered, live: Live, request: RequestDescription): Promise<Reply> {
   const [path = '', search] = request.target.split(/\?(.*)/s);
+  const probe = request.method === 'GET' || request.method === 'HEAD' ? PROBES.get(path) : undefined;
+  if (probe) return probe(runtime, front);
   const here = ENDPOINTS.filter((candidate) => candidate.path.test(path));
   const endpoint = here.find(({ method }) => method === request.method);
   if (here.length === 0) throw new ApiError(404, 'notFound', 'There is nothing at this path.');
@@ -47,6 +52,7 @@ async function answer({ runtime, reload }: Administered, live: Live, request: Re
     throw new ApiError(403, 'forbidden', `This needs the permission ${endpoint.permission}.`);
   }
   const part = endpoint.path.exec(path)![1] ?? '';
+  const reload = (): Promise<boolean> => reloader.reload('admin');
   const { status = 200, body, subject } = await endpoint.answer({ live, request, query: new URLSearchParams(search), part, reload });
   runtime.log.write('info', 'admin', { ...audit, subject });
   return json(status, 'served', body);

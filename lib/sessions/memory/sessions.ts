@@ -19,6 +19,10 @@ export class MemorySessions implements SessionStore {
     this.#sessions = new LRUCache({ max });
   }
 
+  get size(): number {
+    return this.#sessions.size;
+  }
+
   create(id: string, session: Session, limits: SessionLimits): SessionSummary[] {
     const displaced: SessionSummary[] = [];
     const own = (): readonly string[] => this.#idsByUser.get(session.user) ?? [];

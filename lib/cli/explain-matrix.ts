@@ -1,0 +1,44 @@
+import type { Policy } from '../policy/policy.js';
+import { isAllowed } from '../policy/rehearsal.js';
+import type { Rehearsal } from '../policy/rehearsal.js';
+import type { Identity } from '../realms/identity.js';
+import { isCatchAll } from '../rules/rule.js';
+import type { Rule } from '../rules/rule.js';
+import { RuleTable } from '../rules/table.js';
+import type { Verdict } from '../rules/verdict.js';
+import type { Trace } from '../rules/visit.js';
+import type { Question } from './explain-request.js';
+import { formatTable } from './table.js';
+
+function cellOf(verdict: Verdict): string {
+  if (verdict.action === 'forward') return 'yes';
+  if (isAllowed(verdict)) return verdict.reason;
+  return ({ loginRequired: 'login', forbidden: 'no' } as Record<string, string>)[verdict.reason] ?? verdict.reason;
+}
+
+/** Prints what each rule's chain does with a stranger, with a user who has no role, and with the holder of each role. */
+export async function explainMatrix(policy: Policy, rehearsal: Rehearsal, question: Question, remembered: boolean): Promise<void> {
+  const { table, fallback } = rehearsal.access;
+  const rules = table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
+  const ask = async (rule: Rule, identity: Identity | undefined, trace?: Trace): Promise<string> => {
+    // The rule alone, on a path of its own shape, so that no other rule can get in its way.
+    const access = { ...rehearsal.access, contextPath: '', table: new RuleTable<Rule>([], true), fallback: rule, findRoute: () => undefined };
+    const method = rule.methods?.has(question.method) === false ? [...rule.methods][0]! : question.method;
+    const target = encodeURI(`/${rule.pattern.replace(/[*?]+/g, 'x')}`);
+    return cellOf((await rehearsal.decide({ ...question, method, target }, { identity, remembered, access, trace })).verdict);
+  };
+
+  const rosters = policy.realms.flatMap(({ roster }) => roster ?? []);
+  const roles = new Set([...policy.roles.keys(), ...rosters.flatMap(({ users, roles: defined }) => [...defined.keys(), ...[...users.values()].flatMap((user) => user.roles)])]);
+  const nobody = await rehearsal.holderOf([]);
+  // The filters themselves tell which roles they ask for, which covers those that only a database gives.
+  for (const rule of rules) await ask(rule, nobody, { role: (role) => roles.add(role) });
+
+  const columns = [undefined, nobody, ...await Promise.all(Array.from(roles, (role) => rehearsal.holderOf([role])))];
+  const rows = [['LINE', 'RULE', '(stranger)', '(no role)', ...roles]];
+  for (const rule of rules) {
+    const cells = await Promise.all(columns.map((identity) => ask(rule, identity)));
+    rows.push(rule === fallback ? ['', '(any other path)', ...cells] : [String(rule.place.line), rule.key, ...cells]);
+  }
+  console.log(`${formatTable(rows)}\n\nFor ${question.method}, unless a rule names its methods. Each column holds one role alone; login means being asked to log in.`);
+}

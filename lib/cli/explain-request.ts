@@ -1,0 +1,77 @@
+import { formatPlace, printable } from '../ini/diagnostics.js';
+import type { Policy } from '../policy/policy.js';
+import { isAllowed } from '../policy/rehearsal.js';
+import type { Rehearsal } from '../policy/rehearsal.js';
+import type { Identity } from '../realms/identity.js';
+import { nearMisses } from '../rules/near-misses.js';
+import type { Rule } from '../rules/rule.js';
+import type { Verdict } from '../rules/verdict.js';
+import type { Trace } from '../rules/visit.js';
+import { formatTable } from './table.js';
+
+export interface Question {
+  readonly method: string;
+  readonly url: URL;
+  readonly target: string;
+  readonly address: string;
+}
+
+const MOST_NEAR_MISSES = 8;
+const OWN_ANSWERS: Readonly<Record<string, string>> = {
+  loginPage: 'the gateway shows its login page',
+  loginFailed: 'the gateway takes it as a login',
+  logout: 'the gateway logs the visitor out',
+  served: 'the gateway answers it',
+};
+
+const lineOf = (rule: Rule): string => `${formatPlace(rule.place)}  ${rule.key} = ${rule.chain}`;
+
+function outcomeOf(verdict: Verdict): string {
+  if (verdict.action === 'forward') return verdict.loginFailure ? OWN_ANSWERS.loginFailed! : 'it goes to the app';
+  const location = verdict.headers[0] === 'Location' ? ` to ${verdict.headers[1]}` : '';
+  const detail = verdict.content?.type === 'error' ? verdict.content.view.detail : undefined;
+  const words = verdict.reason.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+  return OWN_ANSWERS[verdict.reason] ?? `${verdict.status}${location}, ${words}${detail ? `. ${detail}` : ''}`;
+}
+
+function describeUser(identity: Identity | undefined, remembered: boolean): string {
+  if (!identity) return 'nobody (not logged in)';
+  return `${identity.user}, ${remembered ? 'remembered' : 'logged in'}, with ${identity.roles.size > 0 ? `the ${identity.roles.size > 1 ? 'roles' : 'role'} ${[...identity.roles].join(', ')}` : 'no role'}`;
+}
+
+/** Prints how one request is decided, and gives the exit code. */
+export async function explainRequest(policy: Policy, rehearsal: Rehearsal, question: Question, who: { identity?: Identity; remembered: boolean }): Promise<number> {
+  const rows = [
+    ['request', `${question.method} ${question.url.origin}${Buffer.from(question.target, 'latin1').toString()} from ${question.address}`],
+    ['user', describeUser(who.identity, who.remembered)],
+  ];
+  let notes: string[] = [];
+  let readings = 0;
+  const roleWith = (permission: string): string | undefined => [...who.identity?.roles ?? []].find((role) => (
+    [policy, ...policy.realms.flatMap(({ roster }) => roster ?? [])].some(({ roles }) => roles.get(role)?.permissions.includes(permission))
+  ));
+  const trace: Trace = {
+    reading(path, rule, isOwn) {
+      rows.push([readings++ === 0 ? 'path' : 'also read as', path]);
+      rows.push(['rule', rule.place.line ? lineOf(rule) : `none matches, so ${rule.chain} applies`]);
+      for (const miss of nearMisses(rehearsal.access.table, rule, question.method, path).slice(0, MOST_NEAR_MISSES)) {
+        rows.push(['near miss', `${lineOf(miss.rule)}  (${miss.why})`]);
+      }
+      if (isOwn) rows.push(['', "this URL is the gateway's own, so only filters on the connection apply"]);
+    },
+    role: (role, held) => notes.push(`${held ? 'has' : 'lacks'} the role ${role}`),
+    permission(required, granted) {
+      const role = granted && roleWith(granted.text);
+      notes.push(granted ? `${required.text} is granted by ${granted.text}${role ? ` of the role ${role}` : ''}` : `nothing grants ${required.text}`);
+    },
+    filter({ name, args }, reply) {
+      rows.push(['filter', `${name}${args.length > 0 ? `[${args.join(', ')}]` : ''} ${reply ? 'stops it' : 'passes'}${notes.length > 0 ? `: ${notes.join('; ')}` : ''}`]);
+      notes = [];
+    },
+  };
+  const { verdict, fault } = await rehearsal.decide(question, { ...who, trace });
+  const allowed = isAllowed(verdict);
+  console.log(`${formatTable(rows)}\n\n${allowed ? 'allowed' : 'refused'}: ${printable(outcomeOf(verdict))}`);
+  if (fault) console.error(printable(fault.message));
+  return allowed ? 0 : 1;
+}

@@ -1,0 +1,82 @@
+import { METHODS } from 'node:http';
+import { isIP } from 'node:net';
+import { parseArgs } from 'node:util';
+import { didYouMean } from '../ini/suggest.js';
+import { closePolicy, loadPolicy } from '../policy/policy.js';
+import { Rehearsal } from '../policy/rehearsal.js';
+import { UsageError } from './command.js';
+import type { Command } from './command.js';
+import { FILE_FLAGS, FILE_HELP, sourceOf } from './config-flags.js';
+import { explainMatrix } from './explain-matrix.js';
+import { explainRequest } from './explain-request.js';
+import type { Question } from './explain-request.js';
+
+const OPTIONS = {
+  ...FILE_FLAGS,
+  user: { type: 'string' },
+  role: { type: 'string', multiple: true },
+  remembered: { type: 'boolean', default: false },
+  method: { type: 'string', default: 'GET' },
+  // Set aside for documentation, so it is nobody's, and neither local nor private.
+  address: { type: 'string', default: '192.0.2.1' },
+  matrix: { type: 'boolean' },
+} as const;
+
+function questionOf(written: string, { method: anyCase, address }: { method: string; address: string }): Question {
+  const method = anyCase.toUpperCase();
+  // Cut by hand, since a URL parser would resolve the dot segments that the gateway refuses.
+  const [, origin = 'https://localhost', rest] = /^(https?:\/\/[^/?#]+)?([^#]*)/is.exec(written)!;
+  if (!URL.canParse(origin) || !/^(?:\/|$)/.test(rest!) || written === '') throw new UsageError('write a path such as /admin/users, or a whole URL');
+  if (!METHODS.includes(method)) throw new UsageError(`"${anyCase}" is not an HTTP method; ${didYouMean(method, METHODS, 'write one such as POST')}`);
+  if (isIP(address) === 0) throw new UsageError('--address takes an IP address');
+  return { method, address, url: new URL(origin), target: Buffer.from(rest || '/').toString('latin1') };
+}
+
+export const command: Command = {
+  help: `Usage: shiro-gateway explain [--user NAME] [--method METHOD] [options] PATH
+       shiro-gateway explain --matrix [options]
+
+Shows how the gateway would decide a request, and why. Exits 0 if it is allowed and 1 if it is refused.
+PATH is taken as https://localhost/PATH; give a whole URL to try ssl or port.
+
+Options:
+  --user NAME           as this user, logged in (default: a stranger)
+  --role ROLE           as someone who has just this role; may be repeated
+  --remembered          the user is only remembered
+  --method METHOD       (default: GET)
+  --address IP          the client's address (default: ${OPTIONS.address.default})
+  --matrix              every rule against every role
+${FILE_HELP}
+
+Examples:
+  shiro-gateway explain --user bob /admin/users
+  shiro-gateway explain --role analyst --method POST /reports/new
+  shiro-gateway explain --matrix`,
+
+  async run(args) {
+    const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+    const { user, role, remembered, matrix } = values;
+    if (positionals.length !== (matrix ? 0 : 1)) throw new UsageError('give one path, or --matrix');
+    if ([user, role, matrix].filter((given) => given !== undefined).length > 1) throw new UsageError('give only one of --user, --role and --matrix');
+    if (remembered && (user ?? role ?? matrix) === undefined) throw new UsageError('--remembered needs --user or --role');
+    const question = questionOf(positionals[0] ?? '/', values);
+
+    const policy = await loadPolicy(sourceOf(values));
+    try {
+      // Exit code 1 means refused, so a database that cannot be asked must not end with it.
+      const cannotTell = ({ message }: Error): never => {
+        throw new UsageError(`cannot tell: ${message}`);
+      };
+      const rehearsal = await Rehearsal.of(policy).catch(cannotTell);
+      if (matrix) return await explainMatrix(policy, rehearsal, question, remembered).then(() => 0);
+      const identity = user === undefined ? role && await rehearsal.holderOf(role) : await rehearsal.user(user).catch(cannotTell);
+      if (user !== undefined && !identity) {
+        const listed = policy.realms.flatMap(({ roster }) => [...roster?.users.keys() ?? []]);
+        throw new UsageError(`no realm has a user "${user}" who can log in; ${didYouMean(user, listed, 'check the name')}`);
+      }
+      return await explainRequest(policy, rehearsal, question, { identity, remembered });
+    } finally {
+      await closePolicy(policy);
+    }
+  },
+};

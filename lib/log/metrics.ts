@@ -1,0 +1,77 @@
+import { AggregatorRegistry, Counter, Gauge, Histogram, Registry } from 'prom-client';
+
+export interface Readings {
+  readonly droppedLogLines: number;
+  readonly openStreams: number;
+  readonly sessionsInMemory: number;
+}
+
+/** One process's metrics, in a form that can be sent to another. */
+export type Snapshot = readonly object[];
+
+const PREFIX = 'shiro_gateway_';
+
+/** Every label's values come from the code, never from a request, so their number is bounded. */
+export class Metrics {
+  readonly #registry = new Registry();
+  readonly #requests = this.#counter('requests_total', 'Requests, by verdict and class of status.', ['verdict', 'status']);
+  readonly #events = this.#counter('events_total', 'Logins, failures, lockouts, refusals and changes of session.', ['event']);
+  readonly #reloads = this.#counter('reloads_total', 'Attempts to reload the configuration.', ['result']);
+  readonly #stale = new Gauge({ ...this.#named('config_stale', '1 while the file on disk is broken or held back.'), aggregator: 'max' });
+  readonly #upstream = new Histogram({
+    ...this.#named('upstream_seconds', "Time until the app's reply begins."),
+    buckets: [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60],
+  });
+
+  constructor(read: () => Readings) {
+    const gauge = (name: string, help: string, value: () => number): Gauge => new Gauge({
+      ...this.#named(name, help),
+      collect() {
+        this.set(value());
+      },
+    });
+    gauge('open_streams', 'Open WebSockets and event streams.', () => read().openStreams);
+    gauge('sessions', 'Sessions in memory; 0 with Redis.', () => read().sessionsInMemory);
+    gauge('resident_memory_bytes', 'Resident memory of all its processes.', () => process.memoryUsage.rss());
+    new Counter({
+      ...this.#named('log_dropped_total', 'Log lines dropped because the reader was too slow.'),
+      collect() {
+        this.reset();
+        this.inc(read().droppedLogLines);
+      },
+    });
+    for (const result of ['applied', 'failed', 'held']) this.#reloads.inc({ result }, 0);
+  }
+
+  request(verdict: string, status: number | undefined, upstreamMilliseconds: number | undefined): void {
+    this.#requests.inc({ verdict, status: status === undefined ? 'none' : `${Math.floor(status / 100)}xx` });
+    if (upstreamMilliseconds !== undefined) this.#upstream.observe(upstreamMilliseconds / 1000);
+  }
+
+  event(event: string): void {
+    this.#events.inc({ event });
+  }
+
+  reload(result: 'applied' | 'failed' | 'held'): void {
+    this.#reloads.inc({ result });
+    this.#stale.set(result === 'applied' ? 0 : 1);
+  }
+
+  snapshot(): Promise<Snapshot> {
+    return this.#registry.getMetricsAsJSON();
+  }
+
+  /** Prometheus's text format, for this process and its workers together. */
+  async expose(ofWorkers: readonly Snapshot[]): Promise<{ type: string; text: string }> {
+    const all = AggregatorRegistry.aggregate([await this.snapshot(), ...ofWorkers]);
+    return { type: all.contentType, text: await all.metrics() };
+  }
+
+  #named(name: string, help: string): { name: string; help: string; registers: Registry[] } {
+    return { name: PREFIX + name, help, registers: [this.#registry] };
+  }
+
+  #counter(name: string, help: string, labelNames: string[]): Counter {
+    return new Counter({ ...this.#named(name, help), labelNames });
+  }
+}

@@ -1,0 +1,37 @@
+import type { Writable } from 'node:stream';
+
+const MEGABYTE = 1024 * 1024;
+/** How much may wait for the reader. Access lines give way first, so that audit events still find room. */
+const ROOM = { routine: 4 * MEGABYTE, other: 8 * MEGABYTE };
+
+/** Writes lines in batches, and drops them rather than wait for a slow reader or pile them up. */
+export class Sink {
+  /** Since the start. */
+  dropped = 0;
+  #reported = 0;
+  #batch = '';
+
+  constructor(private readonly output: Writable, private readonly onGap: (lines: number) => void) {
+    // Node writes to a terminal synchronously, so one that is paused would stop the gateway.
+    (output as { _handle?: { setBlocking?(blocking: boolean): void } })._handle?.setBlocking?.(false);
+    // A reader that has gone is no reason to stop serving.
+    output.on('error', () => undefined).on('drain', () => this.#reportGap());
+  }
+
+  add(line: string, isRoutine: boolean): void {
+    if (!this.output.writable || this.output.writableLength + this.#batch.length > (isRoutine ? ROOM.routine : ROOM.other)) return void this.dropped++;
+    if (this.#batch === '') setImmediate(() => this.flush());
+    this.#batch += line;
+  }
+
+  flush(): void {
+    if (this.#batch !== '' && this.output.writable) this.output.write(Buffer.from(this.#batch));
+    this.#batch = '';
+  }
+
+  #reportGap(): void {
+    const lines = this.dropped - this.#reported;
+    this.#reported = this.dropped;
+    if (lines > 0) this.onGap(lines);
+  }
+}

@@ -1,0 +1,107 @@
+import { describeFault } from '../http/timeout.js';
+import { UnavailableError } from '../http/unavailable.js';
+import { ConfigError, Diagnostics, formatPlace } from '../ini/diagnostics.js';
+import type { Diagnostic } from '../ini/diagnostics.js';
+import { changesNeedingRestart, removedUsers, suspectLoss } from '../policy/changes.js';
+import { closePolicy, loadPolicy } from '../policy/policy.js';
+import type { Policy } from '../policy/policy.js';
+import type { ConfigSource } from '../policy/source.js';
+import { FileSet, watchFiles } from './file-watch.js';
+import type { Front } from './front.js';
+import type { Runtime } from './runtime.js';
+
+const MOST_LOGGED = 50;
+
+/** A policy that has something to serve. */
+export async function loadServable(source: ConfigSource, files: FileSet): Promise<Policy> {
+  const policy = await loadPolicy(source, { onFile: files.note });
+  if (policy.gateway.upstream || policy.gateway.forwardAuth !== 'off') return policy;
+  await closePolicy(policy);
+  const missing = new Diagnostics();
+  missing.error({ file: source.config, line: 0 }, 'there is no app to forward to', 'pass --upstream http://HOST:PORT, or set gateway.upstream in [main]');
+  throw new ConfigError(missing.all);
+}
+
+/** Takes on a changed configuration whole, or not at all. */
+export class Reloader {
+  readonly #first: Policy;
+  readonly #stopWatching: () => void;
+  #queue = Promise.resolve(true);
+  #closed = false;
+
+  constructor(private readonly source: ConfigSource, private files: FileSet, private readonly runtime: Runtime, private readonly front: Front) {
+    this.#first = runtime.live.policy;
+    this.#stopWatching = watchFiles(() => this.files, async () => runtime.live.policy.gateway.watch && this.reload('change'));
+  }
+
+  /** True if the file is then in force. A signal also confirms an edit that would be held back. */
+  reload(cause: 'change' | 'signal' | 'admin'): Promise<boolean> {
+    return (this.#queue = this.#queue.then(() => !this.#closed && this.#attempt(cause)));
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#stopWatching();
+    await this.#queue;
+  }
+
+  async #attempt(cause: string): Promise<boolean> {
+    const { runtime, front } = this;
+    const previous = runtime.live.policy;
+    const files = new FileSet();
+    let next: Policy | undefined;
+    try {
+      next = await loadServable(this.source, files);
+      // Written to while it was read: the watch comes back once that is over.
+      if (cause === 'change' && (await files.change()) !== undefined) return await closePolicy(next).then(() => false);
+      const fixed = changesNeedingRestart(this.#first, next);
+      const held = this.#reasonToHold(previous, next, fixed, cause);
+      if (held) {
+        await closePolicy(next);
+        return this.#conclude('held', cause, `${held}; the old configuration stays in force`);
+      }
+      await runtime.swap(next);
+      await front.follow(next);
+      await this.#endSessionsOf(removedUsers(previous, next));
+      const known = new Set(previous.diagnostics.map(({ message }) => message));
+      this.#logFindings(next.diagnostics.filter(({ severity, message }) => severity === 'warning' && !known.has(message)));
+      for (const setting of fixed) runtime.log.write('warn', 'restartNeeded', { setting, message: 'its old value stays until a restart' });
+      return this.#conclude('applied', cause);
+    } catch (error) {
+      if (error instanceof ConfigError) this.#logFindings(error.diagnostics.filter(({ severity }) => severity === 'error'));
+      const why = error instanceof ConfigError ? 'the file has errors' : error instanceof UnavailableError ? error.message : describeFault(error);
+      return this.#conclude('failed', cause, `${why}; the old configuration stays in force`);
+    } finally {
+      this.files = files;
+    }
+  }
+
+  #reasonToHold(previous: Policy, next: Policy, fixed: readonly string[], cause: string): string | undefined {
+    // A worker that was replaced later would start with the new value, unlike the others.
+    if (fixed.length > 0 && this.#first.gateway.workers !== 1) return `${fixed.join(', ')} can only change with a restart`;
+    const lost = cause === 'signal' ? undefined : suspectLoss(previous, next);
+    return lost && `the file has lost ${lost}, as if half written. If that is meant, send SIGHUP`;
+  }
+
+  /** They are refused from now on anyway; this keeps it so if the name comes back. */
+  async #endSessionsOf(users: readonly string[]): Promise<void> {
+    try {
+      for (const user of users) await this.runtime.live.services.sessions.control.revokeUser(user);
+    } catch (error) {
+      this.runtime.log.fault(error);
+    }
+  }
+
+  #logFindings(findings: readonly Diagnostic[]): void {
+    for (const found of findings.slice(0, MOST_LOGGED)) {
+      const { severity, source, message, mend } = found;
+      this.runtime.log.write(severity === 'error' ? 'error' : 'warn', 'config', { at: formatPlace(found), message, source, fix: mend });
+    }
+  }
+
+  #conclude(result: 'applied' | 'failed' | 'held', cause: string, message?: string): boolean {
+    this.runtime.metrics?.reload(result);
+    this.runtime.log.write(({ applied: 'info', failed: 'error', held: 'warn' } as const)[result], 'reload', { result, cause, message });
+    return result === 'applied';
+  }
+}

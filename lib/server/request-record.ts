@@ -1,0 +1,85 @@
+import { randomBytes } from 'node:crypto';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { plainAddress } from '../http/addresses.js';
+import type { RequestDescription } from '../http/request.js';
+import type { Fields } from '../log/log.js';
+import type { Decision } from '../rules/decide.js';
+import type { Reply } from '../rules/verdict.js';
+import type { Runtime } from './runtime.js';
+
+const PROCESS_TAG = randomBytes(4).toString('hex');
+const REFUSALS: ReadonlySet<Reply['reason']> = new Set(['forbidden', 'crossSite', 'badRequest', 'tooManyAttempts']);
+const LONGEST_PATH = 1024;
+let count = 0;
+
+/** The query, a `;jsessionid` and the user and password of an absolute target may all be secrets. */
+function loggablePath(target: string): string {
+  const end = target.search(/[?;#]/);
+  return target[0] === '/' ? target.slice(0, end < 0 ? LONGEST_PATH : Math.min(end, LONGEST_PATH)) : '';
+}
+
+const tenths = (milliseconds: number): number => Math.round(milliseconds * 10) / 10;
+
+/** What the log and the metrics are told of one request. */
+export class RequestRecord {
+  request?: RequestDescription;
+  decision?: Decision;
+  verdict: Reply['reason'] | 'forward' | 'abandoned' = 'abandoned';
+  readonly #number = ++count;
+  readonly #isTimed: boolean;
+  readonly #startedAt: number;
+  readonly #peer: string | undefined;
+  #forwardedAt = 0;
+  #upstreamMs?: number;
+
+  constructor(private readonly incoming: IncomingMessage, response: ServerResponse, private readonly runtime: Runtime, accessLog: boolean) {
+    this.#isTimed = accessLog || runtime.metrics !== undefined;
+    this.#startedAt = this.#isTimed ? performance.now() : 0;
+    this.#peer = incoming.socket.remoteAddress;
+    if (this.#isTimed) response.on('close', () => this.#conclude(response, accessLog));
+  }
+
+  get id(): string {
+    return `${PROCESS_TAG}-${this.#number}`;
+  }
+
+  forwarded(): void {
+    this.verdict = 'forward';
+    if (this.#isTimed) this.#forwardedAt = performance.now();
+  }
+
+  replyBegan(): void {
+    if (this.#isTimed) this.#upstreamMs = performance.now() - this.#forwardedAt;
+  }
+
+  answered({ reason }: Reply): void {
+    this.verdict = reason;
+    if (!REFUSALS.has(reason)) return;
+    this.runtime.metrics?.event('refusal');
+    this.runtime.log.write('warn', 'refusal', this.#fields(undefined, undefined));
+  }
+
+  #conclude(response: ServerResponse, accessLog: boolean): void {
+    // A client that left before the reply got no status.
+    const status = response.headersSent || response.statusCode === 101 ? response.statusCode : undefined;
+    this.runtime.metrics?.request(this.verdict, status, this.#upstreamMs);
+    if (accessLog) this.runtime.log.write('info', 'access', this.#fields(status, tenths(performance.now() - this.#startedAt)));
+  }
+
+  #fields(status: number | undefined, totalMs: number | undefined): Fields {
+    const { request, decision, incoming } = this;
+    return {
+      id: this.id,
+      address: request?.clientAddress ?? plainAddress(this.#peer ?? ''),
+      method: request?.method ?? incoming.method,
+      path: loggablePath(request?.target ?? incoming.url!),
+      status,
+      user: decision?.subject?.identity.user,
+      rule: decision?.rule?.key,
+      line: decision?.rule?.place.line || undefined,
+      verdict: this.verdict,
+      upstreamMs: this.#upstreamMs && tenths(this.#upstreamMs),
+      totalMs,
+    };
+  }
+}

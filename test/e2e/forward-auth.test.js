@@ -1,0 +1,83 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import t from 'tap';
+import { launch, ROOT } from '../support/cli.js';
+import { basic, eventually, request, Visitor } from '../support/client.js';
+import { scratchFolder } from '../support/files.js';
+import { freePort, gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
+import { errorsOf } from '../support/policy.js';
+import { findProgram, needs } from '../support/programs.js';
+
+const iniFor = (convention, trusted = '127.0.0.1') => `[main]
+gateway.forwardAuth = ${convention}
+gateway.trustedProxies = ${trusted}
+shiro.loginUrl = /login${PEOPLE}[urls]
+/logout = logout
+POST/open = deny
+/open = anon
+/api = authcBasic
+/admin/** = authc, roles[admin]
+/** = authc`;
+
+const PROXIES = {
+  nginx(shipped, folder) {
+    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${folder}/${name};`).join('');
+    const server = shipped('nginx.conf').replace('listen ', 'listen 127.0.0.1:');
+    writeFileSync(`${folder}/conf`, `daemon off; master_process off; pid ${folder}/pid; events {} http { access_log off; ${temporary}\n${server}}`);
+    return launch(findProgram('nginx'), ['-e', 'stderr', '-c', `${folder}/conf`]);
+  },
+  caddy(shipped, folder) {
+    writeFileSync(`${folder}/Caddyfile`, `{\nadmin off\nauto_https off\ndefault_bind 127.0.0.1\n}\n${shipped('Caddyfile')}`);
+    return launch(findProgram('caddy'), ['run', '--config', `${folder}/Caddyfile`], { env: { XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder } });
+  },
+};
+
+for (const [name, start] of Object.entries(PROXIES)) {
+  t.test(`behind ${name}, with the shipped configuration`, needs(name), async (t) => {
+    const gateway = await gatewayFor(t, iniFor(name), { upstream: undefined });
+    const ports = { 8088: await freePort(), 8000: new URL(gateway.url).port, 8080: new URL(await serveApp(t)).port };
+    const proxy = start((file) => readFileSync(`${ROOT}conf/forward-auth/${file}`, 'utf8').replace(/\b80(88|00|80)\b/g, (port) => ports[port]), scratchFolder());
+    t.teardown(() => proxy.stop());
+    const visitor = new Visitor(`http://127.0.0.1:${ports[8088]}`);
+    await eventually(() => (proxy.code === undefined ? visitor.send('/open').catch(() => false) : Promise.reject(new Error(proxy.stderr))));
+
+    t.equal((await visitor.send('/deep?a=%20')).location, '/login');
+    t.match((await visitor.send('/login')).text, '<form');
+    t.equal((await visitor.logIn('eli', 'wrong', {}, '/login')).status, 401);
+    t.equal((await visitor.logIn('eli', 'quill', {}, '/login')).location, '/deep?a=%20');
+    const { json } = await visitor.send('/deep?a=%20', { method: 'POST', body: 'kept', headers: { cookie: `own=1; ${visitor.cookie}` } });
+    t.hasStrict(json, { url: '/deep?a=%20', body: 'kept', headers: { 'remote-user': 'eli', 'remote-groups': 'editor', cookie: 'own=1' } });
+    t.notMatch((await visitor.send('/deep')).text, 'shiro_session');
+    t.match(await visitor.send('/admin/'), { status: 403, text: 'signed in as eli' });
+    t.equal((await visitor.send('/.shiro/subject')).json.principal, 'eli');
+    const stolen = visitor.copy();
+    t.equal((await visitor.send('/logout')).location, '/');
+    t.same([visitor.jar.has('shiro_session'), await stolen.seenAs('/deep')], [false, 302]);
+
+    const send = (path, options) => request(visitor.base, path, options);
+    const forged = { 'Remote-User': 'forged', Remote_User: 'forged', 'Remote.Groups': 'forged', 'X-Original-URL': 'forged' };
+    t.notMatch((await send('/open', { headers: forged })).text, /forged|\{http/);
+    const claims = { 'x-original-uri': '/open', 'x-forwarded-uri': '/open', 'x-original-method': 'GET', 'x-forwarded-method': 'GET' };
+    for (const [path, method, status] of [['/admin/', 'GET', 302], ['/open', 'POST', 403], ['/open/../admin/', 'GET', 400], ['/.shiro/auth', 'GET', 404]]) {
+      t.equal((await send(path, { method, headers: claims })).status, status, `${method} ${path}`);
+    }
+    t.match(await send('/open;jsessionid=1'), { status: 307, location: '/open' });
+    t.notOk((await send('/LOGIN/')).headers['echo-user'], "the gateway's own page never counts as a yes");
+    t.match(await send('/api'), { status: 401, headers: { 'www-authenticate': /^Basic/ } });
+    const api = await send('/api', { headers: basic('ada:lovelace') });
+    t.same([api.json.headers['remote-user'], api.json.headers.authorization || ''], ['ada', '']);
+    t.equal((await send('/x', { headers: { accept: 'application/json' } })).status, 401);
+  });
+}
+
+t.test('it is off by default, answers only trusted proxies, and reads one convention', async (t) => {
+  const forwarded = { 'x-forwarded-uri': '/open', 'x-forwarded-method': 'GET' };
+  const ask = async (ini, headers) => (await (await gatewayFor(t, ini)).request('/.shiro/auth', { headers })).status;
+  t.equal(await ask(iniFor('traefik'), forwarded), 204);
+  t.equal(await ask(iniFor('off'), forwarded), 404);
+  t.equal(await ask(iniFor('traefik', '10.0.0.1'), forwarded), 404);
+  t.equal(await ask(iniFor('nginx'), forwarded), 400);
+  t.equal(await ask(iniFor('traefik'), { ...forwarded, 'x-forwarded-uri': ['/open', '/admin'] }), 400);
+  const preflight = { 'x-forwarded-uri': '/api', 'x-forwarded-method': 'OPTIONS', origin: 'http://a.test', 'access-control-request-method': 'GET' };
+  t.equal(await ask(iniFor('traefik'), preflight), 401, "a preflight's body could not be held back");
+  t.match(await errorsOf('[main]\ngateway.forwardAuth = nginx'), [{ line: 2, mend: /trustedProxies/ }]);
+});
