@@ -1,17 +1,13 @@
 import type { Diagnostics } from '../../ini/diagnostics.js';
-import type { IniFile } from '../../ini/sections.js';
-import type { Roster } from '../../realms/roster.js';
-import type { MainObjects } from '../objects.js';
-import type { Policy } from '../policy.js';
-
-export interface Linted {
-  readonly policy: Omit<Policy, 'diagnostics'>;
-  readonly ini: IniFile;
-  readonly roster: Roster;
-  readonly objects: MainObjects;
-}
+import { lintChains } from './chains.js';
+import { lintGrants } from './grants.js';
+import type { Linted } from './linted.js';
+import { lintLoops } from './loops.js';
+import { lintPasswords } from './passwords.js';
+import { lintPatterns } from './patterns.js';
+import { lintWiring } from './wiring.js';
 
 /** Warns of what is valid, yet probably not meant. */
 export function lint(linted: Linted, diagnostics: Diagnostics): void {
-  void [linted, diagnostics];
+  for (const part of [lintPatterns, lintChains, lintGrants, lintLoops, lintPasswords, lintWiring]) part(linted, diagnostics);
 }

@@ -1,0 +1,58 @@
+import { formatDiagnostic, printable } from '../ini/diagnostics.js';
+import type { Diagnostic } from '../ini/diagnostics.js';
+import type { Connection } from './check-connections.js';
+import { formatTable } from './table.js';
+
+export interface Findings {
+  readonly file: string;
+  /** As written, so without the values of variables. */
+  readonly rules: readonly { readonly line: number; readonly pattern: string; readonly chain: string }[];
+  /** The filter for paths that no rule matches; null if there are none such. */
+  readonly unmatched: string | null;
+  readonly hasRuleTable: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly connections: readonly Connection[];
+}
+
+export function countsOf({ diagnostics }: Findings): Record<'errors' | 'warnings' | 'notes', number> {
+  const count = (wanted: Diagnostic['severity']): number => diagnostics.filter(({ severity }) => severity === wanted).length;
+  return { errors: count('error'), warnings: count('warning'), notes: count('note') };
+}
+
+export function asJson(findings: Findings, ok: boolean): string {
+  return JSON.stringify({ version: 1, ok, ...countsOf(findings), ...findings }, undefined, 2);
+}
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function ruleTable({ rules, unmatched, hasRuleTable }: Findings): string {
+  const rows = rules.map(({ line, pattern, chain }) => [String(line), pattern, chain]);
+  if (unmatched) rows.push(['-', '(any other path)', `${unmatched} (${unmatched === 'anon' ? 'open to everyone' : 'needs a login'})`]);
+  const table = formatTable([['LINE', 'PATTERN', 'CHAIN'], ...rows]);
+  return hasRuleTable ? `${table}\nThe rows of gateway.rules follow these, but come before a /** rule.` : table;
+}
+
+function summary(findings: Findings): string {
+  const { errors, warnings, notes } = countsOf(findings);
+  const failed = findings.connections.filter(({ ok }) => !ok).length;
+  const parts = [errors > 0 ? counted(errors, 'error') : counted(findings.rules.length, 'rule'), counted(warnings, 'warning')];
+  if (notes > 0) parts.push(counted(notes, 'note'));
+  if (failed > 0) parts.push(counted(failed, 'failed connection'));
+  return `${printable(findings.file)}: ${parts.join(', ')}.`;
+}
+
+function withCode(found: Diagnostic): string {
+  return formatDiagnostic(found.severity === 'error' ? found : { ...found, message: `${found.message} [${found.code}]` });
+}
+
+export function asText(findings: Findings): string {
+  const connections = findings.connections.flatMap(({ name, ok, message }) => (
+    message.split('\n').map((line, index) => (index > 0 ? ['', '', line] : [ok ? 'ok' : 'FAILED', name, line]))
+  ));
+  return [
+    countsOf(findings).errors > 0 ? '' : ruleTable(findings),
+    findings.diagnostics.map(withCode).join('\n'),
+    formatTable(connections),
+    summary(findings),
+  ].filter((block) => block !== '').join('\n\n');
+}

@@ -1,0 +1,61 @@
+import { PERMISSIVE } from '../../filters/authc.js';
+import type { Diagnostics } from '../../ini/diagnostics.js';
+import type { ClassSpec } from '../../ini/schema.js';
+import type { BoundLink, Rule } from '../../rules/rule.js';
+import { BUILT_IN_FILTERS } from '../classes.js';
+import { beanOfLink } from './linted.js';
+import type { Linted } from './linted.js';
+
+const BUILT_IN_NAMES = new Map<ClassSpec<unknown>, string>(Object.entries(BUILT_IN_FILTERS).map(([name, spec]) => [spec, name]));
+
+/** The usual name of a link's class, whatever the file calls the filter; empty for a plug-in. */
+export function builtInName(linted: Linted, link: BoundLink): string {
+  return BUILT_IN_NAMES.get(beanOfLink(linted, link).spec) ?? '';
+}
+
+export const PASS_ALL_WHEN_EMPTY = new Set(['roles', 'perms', 'rest']);
+const TAKE_NO_ARGUMENTS = new Set(['guest', 'logout', 'deny', 'ip', 'localhost', 'noSessionCreation', 'invalidRequest', 'urlPerms']);
+const ADMITTED = new Map([['anon', 'everyone'], ['user', 'every known user'], ['authc', 'everyone who logs in'], ['noAccess', 'everyone who logs in']]);
+
+function lintIgnoredArguments(kind: string, { name, args }: BoundLink, { place }: Rule, diagnostics: Diagnostics): void {
+  const admitted = ADMITTED.get(kind);
+  const isPermissive = (kind === 'authc' || kind === 'noAccess') && args.includes(PERMISSIVE);
+  const ignored = isPermissive ? args.filter((arg) => arg !== PERMISSIVE) : args;
+  if (ignored.length === 0 || !(admitted ?? TAKE_NO_ARGUMENTS.has(kind))) return;
+  const list = ignored.join(', ');
+  if (admitted) {
+    const message = `${name} ignores [${list}], so it admits ${isPermissive ? 'everyone' : admitted}`;
+    diagnostics.warn('ignored-arguments', place, message, `to ask for a role write roles[${list}], and give it to the users meant`);
+  } else {
+    const mend = kind === 'ip' ? `list the addresses in [main]: ${name}.authorizedIps = ...` : 'remove the brackets';
+    diagnostics.warn('ignored-arguments', place, `${name} ignores [${list}]`, mend);
+  }
+}
+
+/** `perms["a:b,c"]`, where the piece after the comma looks like the rest of the one before it. */
+export function splitPiece(kind: string, { name, args }: BoundLink, { chain }: Rule): string | undefined {
+  if (!['perms', 'anyPerms', 'rest'].includes(kind) || !chain.includes('"')) return undefined;
+  const isQuotedWhole = [...chain.matchAll(/([^\s,[\]]+)\s*\[\s*"[^"]*"\s*\]/g)].some(([, found]) => found === name);
+  return isQuotedWhole ? args.find((arg, index) => !arg.includes(':') && args[index - 1]?.includes(':')) : undefined;
+}
+
+function lintLink(linted: Linted, link: BoundLink, rule: Rule, diagnostics: Diagnostics): void {
+  const kind = builtInName(linted, link);
+  const { name, args } = link;
+  lintIgnoredArguments(kind, link, rule, diagnostics);
+  if (args.length === 0 && PASS_ALL_WHEN_EMPTY.has(kind)) {
+    const mend = `name what it needs, as in ${name}[${{ roles: 'admin', perms: 'reports:read' }[kind] ?? 'reports'}]`;
+    diagnostics.warn('empty-arguments', rule.place, `${name} asks for nothing, so it passes everyone, logged in or not`, mend);
+  }
+  const piece = splitPiece(kind, link, rule);
+  if (piece !== undefined) {
+    const before = args[args.indexOf(piece) - 1] ?? '';
+    const mend = `write each in full: ${name}[${before}, ${before.replace(/[^:]*$/, '')}${piece}]`;
+    diagnostics.warn('split-permission', rule.place, `the comma splits in spite of the quotes, so "${piece}" is a permission of its own`, mend);
+  }
+}
+
+/** Arguments that do not do what they seem to. */
+export function lintChains(linted: Linted, diagnostics: Diagnostics): void {
+  for (const rule of linted.policy.access.table.rules) for (const link of rule.links) lintLink(linted, link, rule, diagnostics);
+}

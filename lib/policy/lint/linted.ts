@@ -1,0 +1,36 @@
+import type { Bean } from '../../ini/bean.js';
+import type { IniFile } from '../../ini/sections.js';
+import type { Roster } from '../../realms/roster.js';
+import { isCatchAll } from '../../rules/rule.js';
+import type { BoundLink, Rule } from '../../rules/rule.js';
+import type { MainObjects } from '../objects.js';
+import type { Policy } from '../policy.js';
+
+/** A configuration that has no errors, with what it was made from. */
+export interface Linted {
+  readonly policy: Omit<Policy, 'diagnostics'>;
+  readonly ini: IniFile;
+  readonly roster: Roster;
+  readonly objects: MainObjects;
+}
+
+export function beanOfLink({ objects }: Linted, link: BoundLink): Bean {
+  return objects.graph.objects.get(link.name)!;
+}
+
+/** The bean that `built` was made from; its name may stand for another one by the end of [main]. */
+export function beanOfObject({ objects: { builder } }: Linted, built: object): Bean {
+  return builder.beans.find((bean) => builder.build(bean) === built)!;
+}
+
+/** With the one for unmatched paths, if there can be any. */
+export function rulesInForce({ policy: { access: { table, fallback } } }: Linted): readonly Rule[] {
+  return table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
+}
+
+/** Each filter that a rule uses, once. */
+export function filtersInUse(linted: Linted): BoundLink[] {
+  const byName = new Map<string, BoundLink>();
+  for (const { links } of rulesInForce(linted)) for (const link of links) byName.set(link.name, link);
+  return [...byName.values()];
+}

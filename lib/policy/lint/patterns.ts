@@ -1,0 +1,76 @@
+import { canonicalPath } from '../../http/path.js';
+import type { PathChecks } from '../../http/path.js';
+import { RequestError } from '../../http/request.js';
+import { anonClass } from '../../filters/anon.js';
+import { pathKey } from '../../filters/url-paths.js';
+import type { Diagnostics } from '../../ini/diagnostics.js';
+import { OWN_PREFIX } from '../../rules/decide.js';
+import { isCatchAll } from '../../rules/rule.js';
+import type { Rule } from '../../rules/rule.js';
+import { beanOfLink } from './linted.js';
+import type { Linted } from './linted.js';
+import { shadowsOf } from './shadowing.js';
+
+/** What the path checks say to a request that fits the pattern. */
+function refusalOf(pattern: string, checks: PathChecks): string | undefined {
+  const bytes = Buffer.from(pattern.replace(/[*?]/g, 'x').replace(/[%#;]/g, encodeURIComponent)).toString('latin1');
+  try {
+    canonicalPath(bytes, checks);
+    return undefined;
+  } catch (error) {
+    if (error instanceof RequestError) return error.message.replace(/^The path|\.$/g, '');
+    throw error;
+  }
+}
+
+function whyNeverMatched({ pattern }: Rule, checks: PathChecks): [cause: string, mend: string] | undefined {
+  if (pattern[0] !== '/') return ['it does not start with /', 'start the pattern with /'];
+  if (/^[\w/*.-]*$/.test(pattern) && !pattern.includes('/.')) return undefined;
+  if (/\?[^/]*[=&]/.test(pattern)) return ['a rule sees no query string, and ? stands for one character', 'remove the query from the pattern'];
+  if (checks.blockDoubleEncoding && /%[\da-f]{2}/i.test(pattern)) {
+    return ['a path is decoded before it is matched', 'write the character itself in place of its %-escape; a space is "\\ "'];
+  }
+  const refusal = refusalOf(pattern, checks);
+  return refusal === undefined ? undefined : [`such a path gets 400, since it${refusal}`, 'take that out of the pattern'];
+}
+
+function lintPrefix(linted: Linted, { pattern, links, place }: Rule, diagnostics: Diagnostics): void {
+  const { site } = linted.policy;
+  const startsWith = (prefix: string): boolean => `${pathKey(pattern, site)}/`.startsWith(`${pathKey(prefix, site)}/`);
+  if (startsWith(OWN_PREFIX) && links.some((link) => !link.filter.guardsConnection && beanOfLink(linted, link).spec !== anonClass)) {
+    const message = `the gateway answers ${OWN_PREFIX} itself, and only ssl, port, ip and localhost apply there`;
+    diagnostics.warn('never-matches', place, message, 'remove the rule, or its other filters');
+  } else if (site.contextPath && startsWith(site.contextPath)) {
+    const message = `patterns are relative to gateway.contextPath, so this one is for paths under ${site.contextPath}${site.contextPath}`;
+    diagnostics.note('repeats-context-path', place, message);
+  }
+}
+
+function lintCatchAll({ policy: { access, gateway }, ini, objects }: Linted, diagnostics: Diagnostics): void {
+  if (access.table.rules.some(isCatchAll)) return;
+  const place = { file: ini.file, line: ini.urls.at(-1)?.line ?? 0 };
+  const isOpen = access.fallback.links.every(({ name }) => objects.graph.objects.get(name)!.spec === anonClass);
+  const message = `[urls] has no /** rule, so a path that no rule matches ${isOpen ? 'is open to everyone' : 'needs a login, and any user will do'}`;
+  if (gateway.rules) diagnostics.note('no-catch-all', place, `${message}, unless gateway.rules has one`);
+  else diagnostics.warn('no-catch-all', place, message, 'end [urls] with what you mean: /** = authc, /** = anon or /** = deny');
+}
+
+/** Rules that no request reaches, and requests that reach no rule. */
+export function lintPatterns(linted: Linted, diagnostics: Diagnostics): void {
+  const { table, pathChecks } = linted.policy.access;
+  for (const rule of table.rules) {
+    const never = whyNeverMatched(rule, pathChecks);
+    if (never) {
+      diagnostics.warn('never-matches', rule.place, `this pattern can never match: ${never[0]}`, never[1]);
+      continue;
+    }
+    const shadows = shadowsOf(rule, table);
+    if (shadows.length > 0) {
+      const named = shadows.map(({ key, place }) => `${key} (line ${place.line})`).join(' or ');
+      const mend = `move it above line ${Math.min(...shadows.map(({ place }) => place.line))}, or remove it`;
+      diagnostics.warn('shadowed-rule', rule.place, `this rule never applies: its requests all match ${named} first`, mend);
+    }
+    lintPrefix(linted, rule, diagnostics);
+  }
+  lintCatchAll(linted, diagnostics);
+}
