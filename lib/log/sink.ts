@@ -4,7 +4,7 @@ const MEGABYTE = 1024 * 1024;
 /** How much may wait for the reader. Access lines give way first, so that audit events still find room. */
 const ROOM = { routine: 4 * MEGABYTE, other: 8 * MEGABYTE };
 
-/** Writes lines in batches, and drops them rather than wait for a slow reader or pile them up. */
+/** Writes routine lines in batches and others at once, and drops lines rather than wait for a slow reader or pile them up. */
 export class Sink {
   /** Since the start. */
   dropped = 0;
@@ -20,8 +20,9 @@ export class Sink {
 
   add(line: string, isRoutine: boolean): void {
     if (!this.output.writable || this.output.writableLength + this.#batch.length > (isRoutine ? ROOM.routine : ROOM.other)) return void this.dropped++;
-    if (this.#batch === '') setImmediate(() => this.flush());
+    if (isRoutine && this.#batch === '') setImmediate(() => this.flush());
     this.#batch += line;
+    if (!isRoutine) this.flush();
   }
 
   flush(): void {

@@ -57,7 +57,6 @@ export async function startGateway({ log = process.stdout, ...source }: GatewayO
     runtime.keepSweeping();
     const addresses = { url: front.url, tlsUrl: front.tlsUrl, adminUrl: parts.admin?.url };
     runtime.log.write('info', 'listening', addresses);
-    runtime.log.sink.flush();
     return { ...addresses, diagnostics: policy.diagnostics, reload: () => reloader.reload('signal'), close };
   } catch (error) {
     await close();
