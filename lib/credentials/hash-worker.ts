@@ -23,7 +23,8 @@ async function compute(job: HashJob): Promise<Uint8Array> {
       return iteratedDigest(job.algorithm, job.password, job.salt, job.iterations);
     case 'bcrypt': {
       const { hashSync } = await import('@node-rs/bcrypt');
-      return Buffer.from(hashSync(Buffer.from(job.password), { salt: job.salt, cost: job.cost, version: '2y' }));
+      // The library writes 2b, and Shiro 2y; they are one algorithm.
+      return Buffer.from(hashSync(Buffer.from(job.password), job.cost, Buffer.from(job.salt)).replace('$2b$', () => '$2y$'));
     }
     case 'argon2': {
       const { hashRawSync } = await import('@node-rs/argon2');
