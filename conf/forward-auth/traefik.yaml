@@ -2,9 +2,11 @@
 #   gateway.forwardAuth = traefik
 #   gateway.trustedProxies = 127.0.0.1
 #   shiro.loginUrl = /login
+#   gateway.jwt.header = Remote-Jwt
 http:
   routers:
     gateway:
+      # Add any further login URL, and those of gateway.loginActions.
       rule: (Path(`/login`) || PathPrefix(`/.shiro/`)) && !Path(`/.shiro/auth`)
       priority: 2
       service: gateway
@@ -20,6 +22,11 @@ http:
       headers:
         customRequestHeaders:
           Remote_User: ""
+          Forwarded: ""
+          X-Forwarded-User: ""
+          X-Remote-User: ""
+          Shiro-Login-Failure: ""
+          Proxy: ""
           Remote_Groups: ""
           X-Original-URL: ""
           X-Rewrite-URL: ""
@@ -32,7 +39,7 @@ http:
         trustForwardHeader: false
         # Otherwise a redirect to /login would point at the gateway's own address. Early releases of Traefik 3 lack it.
         preserveLocationHeader: true
-        authResponseHeaders: [Remote-User, Remote-Groups]
+        authResponseHeaders: [Remote-User, Remote-Groups, Remote-Jwt]
 
   services:
     gateway:

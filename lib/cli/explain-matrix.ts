@@ -1,4 +1,3 @@
-import type { Policy } from '../policy/policy.js';
 import { isAllowed } from '../policy/rehearsal.js';
 import type { Rehearsal } from '../policy/rehearsal.js';
 import type { Identity } from '../realms/identity.js';
@@ -17,7 +16,7 @@ function cellOf(verdict: Verdict): string {
 }
 
 /** Prints what each rule's chain does with a stranger, with a user who has no role, and with the holder of each role. */
-export async function explainMatrix(policy: Policy, rehearsal: Rehearsal, question: Question, remembered: boolean): Promise<void> {
+export async function explainMatrix(rehearsal: Rehearsal, question: Question, remembered: boolean): Promise<void> {
   const { table, fallback } = rehearsal.access;
   const rules = table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
   const ask = async (rule: Rule, identity: Identity | undefined, trace?: Trace): Promise<string> => {
@@ -28,8 +27,7 @@ export async function explainMatrix(policy: Policy, rehearsal: Rehearsal, questi
     return cellOf((await rehearsal.decide({ ...question, method, target }, { identity, remembered, access, trace })).verdict);
   };
 
-  const rosters = policy.realms.flatMap(({ roster }) => roster ?? []);
-  const roles = new Set([...policy.roles.keys(), ...rosters.flatMap(({ users, roles: defined }) => [...defined.keys(), ...[...users.values()].flatMap((user) => user.roles)])]);
+  const roles = rehearsal.listedRoles;
   const nobody = await rehearsal.holderOf([]);
   // The filters themselves tell which roles they ask for, which covers those that only a database gives.
   for (const rule of rules) await ask(rule, nobody, { role: (role) => roles.add(role) });

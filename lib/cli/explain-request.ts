@@ -42,7 +42,7 @@ function describeUser(identity: Identity | undefined, remembered: boolean): stri
 /** Prints how one request is decided, and gives the exit code. */
 export async function explainRequest(policy: Policy, rehearsal: Rehearsal, question: Question, who: { identity?: Identity; remembered: boolean }): Promise<number> {
   const rows = [
-    ['request', `${question.method} ${question.url.origin}${Buffer.from(question.target, 'latin1').toString()} from ${question.address}`],
+    ['request', `${question.method} ${question.url.origin}${question.target} from ${question.address}`],
     ['user', describeUser(who.identity, who.remembered)],
   ];
   let notes: string[] = [];

@@ -1,6 +1,7 @@
 import { METHODS } from 'node:http';
 import { isIP } from 'node:net';
 import { parseArgs } from 'node:util';
+import { printable } from '../ini/diagnostics.js';
 import { didYouMean } from '../ini/suggest.js';
 import { closePolicy, loadPolicy } from '../policy/policy.js';
 import { Rehearsal } from '../policy/rehearsal.js';
@@ -28,8 +29,9 @@ function questionOf(written: string, { method: anyCase, address }: { method: str
   const [, origin = 'https://localhost', rest] = /^(https?:\/\/[^/?#]+)?([^#]*)/is.exec(written)!;
   if (!URL.canParse(origin) || !/^(?:\/|$)/.test(rest!) || written === '') throw new UsageError('write a path such as /admin/users, or a whole URL');
   if (!METHODS.includes(method)) throw new UsageError(`"${anyCase}" is not an HTTP method; ${didYouMean(method, METHODS, 'write one such as POST')}`);
+  if (method === 'CONNECT') throw new UsageError('the gateway refuses CONNECT before any rule');
   if (isIP(address) === 0) throw new UsageError('--address takes an IP address');
-  return { method, address, url: new URL(origin), target: Buffer.from(rest || '/').toString('latin1') };
+  return { method, address, url: new URL(origin), target: (rest || '/').replace(/[^!-~]+/g, encodeURIComponent) };
 }
 
 export const command: Command = {
@@ -68,12 +70,13 @@ Examples:
         throw new UsageError(`cannot tell: ${message}`);
       };
       const rehearsal = await Rehearsal.of(policy).catch(cannotTell);
-      if (matrix) return await explainMatrix(policy, rehearsal, question, remembered).then(() => 0);
+      if (matrix) return await explainMatrix(rehearsal, question, remembered).then(() => 0);
       const identity = user === undefined ? role && await rehearsal.holderOf(role) : await rehearsal.user(user).catch(cannotTell);
       if (user !== undefined && !identity) {
         const listed = policy.realms.flatMap(({ roster }) => [...roster?.users.keys() ?? []]);
         throw new UsageError(`no realm has a user "${user}" who can log in; ${didYouMean(user, listed, 'check the name')}`);
       }
+      for (const name of role?.filter((given) => !rehearsal.namesRole(given)) ?? []) console.error(`warning: no file or rule names the role "${printable(name)}"`);
       return await explainRequest(policy, rehearsal, question, { identity, remembered });
     } finally {
       await closePolicy(policy);

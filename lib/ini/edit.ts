@@ -1,7 +1,8 @@
 import { open, realpath, rename, rm, stat } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { encodingOf, readConfigFile } from './decode.js';
+import { encodingOf } from './decode.js';
+import { readConfigFile } from './files.js';
 
 /** A file as lines with their line breaks, in a form that writes back to the very same bytes whatever the encoding. */
 export class RawLines {

@@ -16,7 +16,6 @@ export interface GraphOptions {
   /** Throws a SettingError for a class that it does not know. */
   readonly findClass: (className: string, objectName: string) => ClassSpec<unknown>;
   readonly expand: Expand;
-  readonly onFile: (path: string) => void;
   readonly folder: string;
   readonly diagnostics: Diagnostics;
 }
@@ -142,7 +141,7 @@ export class ObjectGraph {
   }
 
   #read(bean: Bean, name: string, property: Property<unknown>, entry: Entry, place: Place, mapKey?: string): unknown {
-    const { expand, onFile, folder, diagnostics } = this.#options;
+    const { expand, folder, diagnostics } = this.#options;
     if (property.form === 'value' && property.ignored) {
       return diagnostics.note('no-effect', place, `${entry.key} has no effect: ${property.help}`);
     }
@@ -155,7 +154,7 @@ export class ObjectGraph {
     if (REFERENCE.test(entry.value)) {
       throw new SettingError(`a leading $ makes the value a reference, but ${name} takes ${property.type}`, 'write \\$ for a literal $, or ${NAME} for a variable');
     }
-    const value = valueOf(entry.value, expand, folder, onFile);
+    const value = valueOf(entry.value, expand, folder);
     if (mapKey === undefined) return property.read(value);
     const earlier = (bean.values.get(name) ?? property.default) as ReadonlyMap<string, unknown>;
     const added = property.read({ ...value, pairs: () => [[mapKey, value.text()]] }) as ReadonlyMap<string, unknown>;

@@ -1,27 +1,14 @@
 import { resolve } from 'node:path';
-import { decode, readConfigFile } from './decode.js';
+import { decode } from './decode.js';
+import { readNamedFile } from './properties.js';
 import { SettingError } from './schema.js';
 
 /** Replaces each `${...}` in a piece of text. */
 export type Expand = (text: string) => string;
 
-function fileText(path: string): string {
-  try {
-    return decode(readConfigFile(path)).replace(/\r?\n$/, '');
-  } catch (error) {
-    if (!(error instanceof SettingError)) throw error;
-    throw new SettingError(`${path}: ${error.message}`, "check the path in ${file:...}; a relative one starts at the INI file's folder");
-  }
-}
-
-/** `onFile` hears of each file that is read. */
-export function expander(env: NodeJS.ProcessEnv, folder: string, onFile: (path: string) => void): Expand {
+export function expander(env: NodeJS.ProcessEnv, folder: string): Expand {
   const lookUp = (expression: string): string => {
-    if (expression.startsWith('file:')) {
-      const path = resolve(folder, expression.slice('file:'.length));
-      onFile(path);
-      return fileText(path);
-    }
+    if (expression.startsWith('file:')) return decode(readNamedFile(resolve(folder, expression.slice('file:'.length))).content).replace(/\r?\n$/, '');
     const [, name, fallback] = /^(?:env:)?([A-Za-z_][\w.]*)(?::-(.*))?$/s.exec(expression) ?? [];
     if (name === undefined || fallback?.includes('${')) {
       throw new SettingError('the text in ${...} is not understood', 'write ${VAR}, ${VAR:-default} or ${file:PATH}; $${ stands for a literal ${');

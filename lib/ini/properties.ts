@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readConfigFile } from './files.js';
 import { defineClass, kind, SettingError } from './schema.js';
 import type { ClassSpec, Kind, Properties, ReferenceProperty, Settings, Value, ValueProperty } from './schema.js';
 import { didYouMean } from './suggest.js';
@@ -105,10 +105,10 @@ export interface FileContent {
 
 export function readNamedFile(path: string): FileContent {
   try {
-    return { path, content: readFileSync(path) };
+    return { path, content: readConfigFile(path) };
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw new SettingError(`cannot read ${path} (${code})`, "check the path and its permissions; a relative path starts at the INI file's folder");
+    if (!(error instanceof SettingError)) throw error;
+    throw new SettingError(`cannot read ${path}: ${error.message}`, "check the path and its permissions; a relative path starts at the INI file's folder");
   }
 }
 

@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
-import { decode, readConfigFile } from './decode.js';
+import { decode } from './decode.js';
 import type { Diagnostics } from './diagnostics.js';
+import { readConfigFile } from './files.js';
 import { parseIni, placeOf } from './parse.js';
 import type { Entry } from './parse.js';
 import { didYouMean } from './suggest.js';

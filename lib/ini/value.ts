@@ -5,7 +5,7 @@ import type { Value } from './schema.js';
 import { splitList, splitOutsideQuotes, unquote } from './split.js';
 
 /** Lists and maps are split before they are expanded, so a variable's commas stay in its item. */
-export function valueOf(written: string, expand: Expand, folder: string, onFile: (path: string) => void): Value {
+export function valueOf(written: string, expand: Expand, folder: string): Value {
   const text = (): string => (written === '""' ? '' : expand(written.replace(/^\\\$/, '$')));
   return {
     text,
@@ -15,10 +15,6 @@ export function valueOf(written: string, expand: Expand, folder: string, onFile:
       if (rest.length === 0) throw new SettingError('a map entry has no ":"', 'write key:value, key:value and quote any part that has a comma');
       return [expand(unquote(key)), expand(unquote(rest.join(':')))];
     }),
-    path() {
-      const path = resolve(folder, text().replace(/^(file|classpath):/, ''));
-      onFile(path);
-      return path;
-    },
+    path: () => resolve(folder, text().replace(/^(file|classpath):/, '')),
   };
 }

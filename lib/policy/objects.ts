@@ -25,7 +25,6 @@ export function implicitObjects(file: string, roster: Roster): Record<string, Cl
 
 interface ObjectOptions {
   readonly expand: Expand;
-  readonly onFile: (path: string) => void;
   readonly encoding: string | undefined;
   readonly diagnostics: Diagnostics;
   readonly plugins: ReadonlyMap<string, ClassSpec<unknown> | SettingError>;
@@ -36,14 +35,14 @@ export class MainObjects {
   readonly graph: ObjectGraph;
   readonly builder: Builder;
 
-  constructor(ini: IniFile, roster: Roster, { expand, onFile, encoding, diagnostics, plugins }: ObjectOptions) {
+  constructor(ini: IniFile, roster: Roster, { expand, encoding, diagnostics, plugins }: ObjectOptions) {
     const { folder, file } = ini;
     const classOf = (className: string, objectName: string): ClassSpec<unknown> => {
       const plugin = plugins.get(className);
       if (plugin instanceof SettingError) throw plugin;
       return plugin ?? findClass(className, objectName);
     };
-    this.graph = new ObjectGraph({ implicit: Object.entries(implicitObjects(file, roster)), findClass: classOf, expand, onFile, folder, diagnostics });
+    this.graph = new ObjectGraph({ implicit: Object.entries(implicitObjects(file, roster)), findClass: classOf, expand, folder, diagnostics });
     this.graph.apply(ini.main);
     this.builder = new Builder(diagnostics, { file, line: 0 }, { folder, expand, encoding });
     for (const bean of this.graph.objects.values()) this.builder.build(bean);

@@ -1,5 +1,6 @@
 import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
 import type { Diagnostic, Place } from '../ini/diagnostics.js';
+import { ConfigFiles, withFiles } from '../ini/files.js';
 import { expander } from '../ini/interpolate.js';
 import type { Resource } from '../ini/schema.js';
 import { readSections, readText } from '../ini/sections.js';
@@ -29,20 +30,13 @@ export interface Policy extends IdentitySources, CompiledRules {
   readonly gateway: GatewaySettings;
   readonly sessions: SessionSettings;
   readonly sharedStores: SharedStores | undefined;
-  /** The INI file as it was read. */
-  readonly text: string;
+  /** The INI file and those that it names, as they were read. */
+  readonly files: ReadonlyMap<string, Buffer>;
   readonly strategy: Strategy;
   readonly listenersOf: (event: SecurityEvent) => ReadonlySet<Notify>;
   readonly resources: readonly Resource[];
   /** Warnings and notes. */
   readonly diagnostics: readonly Diagnostic[];
-}
-
-export interface LoadOptions {
-  /** Stands in for the file's. */
-  readonly text?: string;
-  /** Hears of each file that the configuration draws on, before it is read. */
-  readonly onFile?: (path: string) => void;
 }
 
 /** An iniRealm without users could log nobody in, so it stays only as the place for a first one. */
@@ -56,19 +50,18 @@ export async function closePolicy({ resources }: Pick<Policy, 'resources'>): Pro
 }
 
 /** Rejects with a ConfigError that has every fault in the file. Opens no connection. */
-export async function loadPolicy(source: ConfigSource, { text: knownText, onFile = () => undefined }: LoadOptions = {}): Promise<Policy> {
+export async function loadPolicy(source: ConfigSource, files = new ConfigFiles()): Promise<Policy> {
   const diagnostics = new Diagnostics();
-  onFile(source.config);
-  const text = knownText ?? readText(source.config, source.encoding, diagnostics);
+  const text = withFiles(files, () => readText(source.config, source.encoding, diagnostics));
   if (text === undefined) throw new ConfigError(diagnostics.all);
   const written = readSections(text, source.config, diagnostics);
   const ini = { ...written, main: withOverrides(written.main, source, diagnostics) };
-  const expand = expander(source.env ?? process.env, ini.folder, onFile);
+  const expand = expander(source.env ?? process.env, ini.folder);
 
-  const roster = readRoster(ini, expand, diagnostics);
-  const plugins = await loadPlugins(ini.main, ini.folder, expand);
-  const objects = new MainObjects(ini, roster, { expand, onFile, encoding: source.encoding, diagnostics, plugins });
-  const rules = compileAccessRules(ini, objects, expand, diagnostics);
+  const plugins = await loadPlugins(ini.main, ini.folder, (value) => withFiles(files, () => expand(value)));
+  const roster = withFiles(files, () => readRoster(ini, expand, diagnostics));
+  const objects = withFiles(files, () => new MainObjects(ini, roster, { expand, encoding: source.encoding, diagnostics, plugins }));
+  const rules = withFiles(files, () => compileAccessRules(ini, objects, expand, diagnostics));
   const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
   const security = objects.ofKind(securityManagerClass.kind).get('securityManager');
   const gatewayLine = (property = ''): Place => objects.graph.objects.get('gateway')!.places.get(property) ?? { file: ini.file, line: 0 };
@@ -84,7 +77,7 @@ export async function loadPolicy(source: ConfigSource, { text: knownText, onFile
   const policy: Omit<Policy, 'diagnostics'> = {
     ...rules,
     gateway,
-    text,
+    files: files.contents,
     sessions,
     sharedStores,
     realms,

@@ -36,6 +36,16 @@ export class Rehearsal {
     return new Authenticator(this.policy.realms, this.policy.strategy, this.#identities).assume(name);
   }
 
+  /** The roles that the files define or give to someone. */
+  get listedRoles(): Set<string> {
+    const rosters = this.policy.realms.flatMap(({ roster }) => roster ?? []);
+    return new Set([...this.policy.roles.keys(), ...rosters.flatMap(({ users, roles }) => [...roles.keys(), ...[...users.values()].flatMap((user) => user.roles)])]);
+  }
+
+  namesRole(role: string): boolean {
+    return this.listedRoles.has(role) || this.access.table.rules.some(({ links }) => links.some(({ args }) => args.some((arg) => arg.split('|').includes(role))));
+  }
+
   /** Someone with just these roles, and the permissions that files give to them. */
   holderOf(roles: readonly string[]): Promise<Identity> {
     const permissions = this.policy.realms.flatMap(({ roster }) => roles.flatMap((role) => roster?.roles.get(role)?.permissions ?? []));

@@ -17,7 +17,6 @@ export class FileSet {
   readonly #signatures = new Map<string, string>();
 
   readonly note = (path: string): void => {
-    if (this.#signatures.has(path)) return;
     try {
       this.#signatures.set(path, signatureOf(statSync(path)));
     } catch {

@@ -2,6 +2,7 @@ import { describeFault } from '../http/timeout.js';
 import { UnavailableError } from '../http/unavailable.js';
 import { ConfigError, Diagnostics, formatPlace } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
+import { ConfigFiles } from '../ini/files.js';
 import { changesNeedingRestart, removedUsers, suspectLoss } from '../policy/changes.js';
 import { closePolicy, loadPolicy } from '../policy/policy.js';
 import type { Policy } from '../policy/policy.js';
@@ -14,7 +15,7 @@ const MOST_LOGGED = 50;
 
 /** A policy that has something to serve. */
 export async function loadServable(source: ConfigSource, files: FileSet): Promise<Policy> {
-  const policy = await loadPolicy(source, { onFile: files.note });
+  const policy = await loadPolicy(source, new ConfigFiles(new Map(), files.note));
   if (policy.gateway.upstream || policy.gateway.forwardAuth !== 'off') return policy;
   await closePolicy(policy);
   const missing = new Diagnostics();

@@ -14,7 +14,7 @@ let count = 0;
 
 /** The query, a `;jsessionid` and the user and password of an absolute target may all be secrets. */
 function loggablePath(target: string): string {
-  const end = target.search(/[?;#]/);
+  const end = target.search(/[?;#]|%(?:3[bf]|23)/i);
   return target[0] === '/' ? target.slice(0, end < 0 ? LONGEST_PATH : Math.min(end, LONGEST_PATH)) : '';
 }
 

@@ -1,11 +1,12 @@
 import type { Snapshot } from '../log/metrics.js';
+import type { Policy } from '../policy/policy.js';
 import type { ConfigSource } from '../policy/source.js';
 
-/** A worker is given the file's text, so that a replacement runs the policy in force even while the file on disk is broken. */
+/** A worker is given the files' contents, so that a replacement runs the policy in force even while those on disk are broken. */
 export type Order =
-  | { readonly type: 'start'; readonly source: ConfigSource; readonly text: string; readonly fallbackKey: string }
+  | { readonly type: 'start'; readonly source: ConfigSource; readonly files: Policy['files']; readonly fallbackKey: Uint8Array }
   | { readonly type: 'measure' }
-  | { readonly type: 'follow'; readonly text: string };
+  | { readonly type: 'follow'; readonly files: Policy['files'] };
 
 export type Report =
   | { readonly type: 'waiting' }

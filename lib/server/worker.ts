@@ -1,3 +1,5 @@
+import { ConfigFiles } from '../ini/files.js';
+
 // The program of one worker process.
 import { Log } from '../log/log.js';
 import { loadPolicy } from '../policy/policy.js';
@@ -16,12 +18,12 @@ const report = (message: Report): Promise<unknown> => new Promise((resolve) => p
 
 async function obey(order: Order): Promise<Report> {
   if (order.type === 'start') {
-    const runtime = await Runtime.start(await loadPolicy(order.source, order), log, Buffer.from(order.fallbackKey, 'base64'));
+    const runtime = await Runtime.start(await loadPolicy(order.source, new ConfigFiles(new Map(order.files))), log, order.fallbackKey);
     running = { source: order.source, runtime, front: await openFront(runtime) };
     return { type: 'listening', url: running.front.url, tlsUrl: running.front.tlsUrl };
   }
   if (order.type === 'measure') return { type: 'measured', metrics: (await running?.runtime.metrics?.snapshot()) ?? [] };
-  const policy = await loadPolicy(running!.source, order);
+  const policy = await loadPolicy(running!.source, new ConfigFiles(new Map(order.files)));
   await running!.runtime.swap(policy);
   await running!.front.follow(policy);
   return { type: 'followed' };

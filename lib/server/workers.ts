@@ -11,6 +11,7 @@ import type { Runtime } from './runtime.js';
 import type { Order, Report } from './worker-messages.js';
 
 const PROGRAM = fileURLToPath(new URL('worker.js', import.meta.url));
+const FOLLOW_TIMEOUT = 10_000;
 const MEASURE_TIMEOUT = 2000;
 const FIRST_RETRY = 100;
 const LAST_RETRY = 10_000;
@@ -51,11 +52,11 @@ export class Workers implements Front {
     }
   }
 
-  /** A worker that cannot follow must not go on under the old policy, so it is replaced. */
-  async follow({ text }: Policy): Promise<void> {
+  /** A worker that cannot follow, or is stuck, must not go on under the old policy, so it is replaced. */
+  async follow({ files }: Policy): Promise<void> {
     await Promise.all(Array.from(this.#started, async (worker) => {
-      worker.send({ type: 'follow', text } satisfies Order);
-      await nextReport(worker, 'followed').catch(() => worker.process.kill('SIGTERM'));
+      worker.send({ type: 'follow', files } satisfies Order);
+      await withinTime('a worker', FOLLOW_TIMEOUT, () => nextReport(worker, 'followed')).catch(() => worker.process.kill('SIGKILL'));
     }));
   }
 
@@ -83,7 +84,7 @@ export class Workers implements Front {
 
   async #launch(): Promise<void> {
     const { log, fallbackKey } = this.runtime;
-    cluster.setupPrimary({ exec: PROGRAM, args: [], execArgv: [], stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
+    cluster.setupPrimary({ exec: PROGRAM, args: [], execArgv: [], serialization: 'advanced', stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
     const worker = cluster.fork();
     this.#alive.add(worker);
     worker.process.stderr!.on('data', (chunk: Buffer) => process.stderr.write(chunk));
@@ -91,7 +92,7 @@ export class Workers implements Front {
     worker.on('error', () => undefined).once('exit', () => [this.#alive, this.#started].forEach((set) => set.delete(worker)));
     try {
       await nextReport(worker, 'waiting');
-      worker.send({ type: 'start', source: this.source, text: this.runtime.live.policy.text, fallbackKey: Buffer.from(fallbackKey).toString('base64') } satisfies Order);
+      worker.send({ type: 'start', source: this.source, files: this.runtime.live.policy.files, fallbackKey } satisfies Order);
       this.#started.add(worker);
       ({ url: this.url, tlsUrl: this.tlsUrl } = await nextReport(worker, 'listening'));
     } catch (error) {

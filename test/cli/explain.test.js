@@ -23,6 +23,10 @@ t.test('the path, the rule, near misses and each verdict', async (t) => {
   t.match(await explain('--user', 'eli', '--method', 'post', '/articles/1/2'), { code: 0, stdout: 'articles:write is granted by articles:write of the role editor' });
 });
 
+t.test('a path is sent as a browser would, and a misspelt role is pointed out', async (t) => {
+  t.match(await explain('--role', 'editr', '/é x'), { stdout: /%C3%A9%20x[^]*path +\/é x/, stderr: /"editr"/ });
+});
+
 t.test('exit codes', async (t) => {
   for (const [code, ...args] of [
     [0, '/articles'], [1, '/other'], [0, '/login.jsp'], [1, '/articles/../x'], [0, '--role', 'auditor', '/articles/1/2'], [1, '--user', 'eli', '--remembered', '/other'],

@@ -46,7 +46,7 @@ t.test('Argon2 as other tools write it, in each variant and version', async (t) 
 });
 
 t.test('bcrypt reads 72 bytes of a longer password, as the tool that stored it did', async (t) => {
-  t.ok(await simple.matches('é'.repeat(50), { password: bcrypt('é'.repeat(36), { cost: 4 }) }));
+  t.ok(await simple.matches('é'.repeat(50), { password: bcrypt('é'.repeat(36), 4) }));
 });
 
 t.test('no damage to a hash makes it throw or admit a wrong password', async (t) => {

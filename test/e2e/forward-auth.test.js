@@ -10,6 +10,7 @@ import { findProgram, needs } from '../support/programs.js';
 const iniFor = (convention, trusted = '127.0.0.1') => `[main]
 gateway.forwardAuth = ${convention}
 gateway.trustedProxies = ${trusted}
+gateway.jwt.header = Remote-Jwt
 shiro.loginUrl = /login${PEOPLE}[urls]
 /logout = logout
 POST/open = deny
@@ -46,7 +47,9 @@ for (const [name, start] of Object.entries(PROXIES)) {
     t.equal((await visitor.logIn('eli', 'quill', {}, '/login')).location, '/deep?a=%20');
     const { json } = await visitor.send('/deep?a=%20', { method: 'POST', body: 'kept', headers: { cookie: `own=1; ${visitor.cookie}` } });
     t.hasStrict(json, { url: '/deep?a=%20', body: 'kept', headers: { 'remote-user': 'eli', 'remote-groups': 'editor', cookie: 'own=1' } });
+    t.match(json.headers['remote-jwt'], /^ey/);
     t.notMatch((await visitor.send('/deep')).text, 'shiro_session');
+    t.not(await visitor.seenAs('/deep', { headers: { connection: 'close, Remote-User' } }), 'anonymous');
     t.match(await visitor.send('/admin/'), { status: 403, text: 'signed in as eli' });
     t.equal((await visitor.send('/.shiro/subject')).json.principal, 'eli');
     const stolen = visitor.copy();
@@ -54,7 +57,9 @@ for (const [name, start] of Object.entries(PROXIES)) {
     t.same([visitor.jar.has('shiro_session'), await stolen.seenAs('/deep')], [false, 302]);
 
     const send = (path, options) => request(visitor.base, path, options);
-    const forged = { 'Remote-User': 'forged', Remote_User: 'forged', 'Remote.Groups': 'forged', 'X-Original-URL': 'forged' };
+    const forged = Object.fromEntries([
+      'Remote-User', 'Remote_User', 'Remote.Groups', 'Remote-Jwt', 'X-Original-URL', 'X_Original_URL', 'X-Forwarded-User', 'X-Real-IP', 'Forwarded', 'Proxy',
+    ].map((header) => [header, 'forged']));
     t.notMatch((await send('/open', { headers: forged })).text, /forged|\{http/);
     const claims = { 'x-original-uri': '/open', 'x-forwarded-uri': '/open', 'x-original-method': 'GET', 'x-forwarded-method': 'GET' };
     for (const [path, method, status] of [['/admin/', 'GET', 302], ['/open', 'POST', 403], ['/open/../admin/', 'GET', 400], ['/.shiro/auth', 'GET', 404]]) {

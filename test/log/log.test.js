@@ -15,7 +15,7 @@ t.test('access lines and audit events, with no secret', async (t) => {
   const eli = await gateway.loggedIn('eli', 'quill', { rememberMe: 'on' });
   const cookies = [...eli.jar.values()].map(({ value }) => value);
   for (const path of ['/a;jsessionid=hunter2?token=hunter2', '/admin', '/logout']) await eli.send(path);
-  await rawExchange(gateway.url, 'GET http://u:hunter2@a/ HTTP/1.1\r\nHost: a\r\n\r\n');
+  await rawExchange(gateway.url, 'GET http://u:hunter2@a/%3Bjsessionid=hunter2 HTTP/1.1\r\nHost: a\r\n\r\n');
   const lines = await eventually(() => gateway.logged('access').length === 6 && gateway.logged('access'));
   t.match(lines[2], { id: /^\w+-\d+$/, method: 'GET', path: /^\/a$/, status: 200, user: 'eli', rule: '/**', line: 13, verdict: 'forward', upstreamMs: Number });
   t.same(lines.map(({ verdict }) => verdict), ['loginFailed', 'login', 'forward', 'forbidden', 'logout', 'badRequest']);

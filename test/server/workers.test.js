@@ -1,4 +1,5 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import t from 'tap';
 import { cli, serve } from '../support/cli.js';
 import { eventually, request, Visitor } from '../support/client.js';
@@ -19,8 +20,8 @@ gateway.adminListen = 0
 dao = RedisSessionDAO
 dao.url = ${(await startRedis(t)).url}
 securityManager.sessionManager.sessionDAO = $dao
-pid = ./pid.js${PEOPLE}[urls]
-/** = user, pid`, { 'pid.js': "export default { kind: 'filter', create: () => ({ allows: ({ query }) => [null, String(process.pid)].includes(query.get('pid')) }) };" });
+pid = ./pid.js${PEOPLE.replace('lovelace', '${file:secret}')}[urls]
+/** = user, pid`, { secret: 'lovelace', 'pid.js': "export default { kind: 'filter', create: () => ({ allows: ({ query }) => [null, String(process.pid)].includes(query.get('pid')) }) };" });
   const upstream = await serveApp(t);
   t.match(await cli(['--config', config, '--upstream', upstream, '--listen', new URL(upstream).host]), { code: 1, stderr: /another program has the port/ });
 
@@ -37,10 +38,15 @@ pid = ./pid.js${PEOPLE}[urls]
   await eventually(() => gateway.stdout.includes('"result":"applied"'));
   t.same(new Set(await Promise.all(Array.from({ length: 8 }, () => ada.seenAs('/closed')))), new Set([403]), 'a reload reaches them all');
 
+  process.kill(pids()[1], 'SIGSTOP');
+  gateway.child.kill('SIGHUP');
+  t.ok(await eventually(() => pids().length === 3), 'one that is stuck does not hold up reloads for good');
+
   writeFileSync(config, '[broken');
+  rmSync(join(config, '../secret'));
   process.kill(pids()[0], 'SIGKILL');
-  await eventually(() => pids().length === 3);
-  t.ok(await servedBy(pids()[2], ada), 'the replacement has the policy in force, not the broken file');
+  await eventually(() => pids().length === 4);
+  t.ok(await servedBy(pids()[3], ada), 'the replacement has the policy in force, not the broken files');
 
   t.equal((await gateway.stop('SIGTERM')).code, 0);
   for (const pid of pids()) t.throws(() => process.kill(pid, 0), { code: 'ESRCH' });

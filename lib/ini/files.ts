@@ -1,0 +1,74 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { SettingError } from './schema.js';
+
+const LARGEST_FILE = 64 * 1024 * 1024;
+
+function tooLarge(): SettingError {
+  return new SettingError('the file is larger than 64 MB', 'check that this is the right file; keep this many users in a database');
+}
+
+function readLimited(descriptor: number): Buffer {
+  const { size } = fstatSync(descriptor);
+  if (size > LARGEST_FILE) throw tooLarge();
+  // A pipe or a device has no size, so the limit also applies while reading.
+  const chunks: Buffer[] = [];
+  for (let total = 0; total <= LARGEST_FILE;) {
+    const chunk = Buffer.allocUnsafe(Math.max(size - total, 65_536));
+    const length = readSync(descriptor, chunk);
+    if (length === 0) return Buffer.concat(chunks);
+    chunks.push(chunk.subarray(0, length));
+    total += length;
+  }
+  throw tooLarge();
+}
+
+const READ_FAULTS: Readonly<Record<string, [string, string]>> = {
+  ENOENT: ['there is no such file', 'check the path; shiro.ini.example is a file to start from'],
+  EISDIR: ['this is a folder, not a file', 'name the file; Docker makes a folder when the source of a bind mount is missing'],
+  EACCES: ['this user may not read the file', 'give the user that runs the gateway read permission'],
+};
+
+function readFromDisk(path: string): Buffer {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    return readLimited(descriptor);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    throw new SettingError(...(READ_FAULTS[code] ?? [`the file cannot be read (${code})`, 'check the path']));
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+let current: ConfigFiles | undefined;
+
+/** Every file that a configuration draws on is read through here. */
+export function readConfigFile(path: string): Buffer {
+  return current ? current.read(path) : readFromDisk(path);
+}
+
+/** The files of one reading of a configuration. With their `contents`, another process reads the very same, whatever is on disk by then. */
+export class ConfigFiles {
+  /** `beforeReading` hears of each file that is sought on disk, whether or not it is there. */
+  constructor(readonly contents = new Map<string, Buffer>(), private readonly beforeReading?: (path: string) => void) {}
+
+  read(path: string): Buffer {
+    if (!this.contents.has(path)) {
+      this.beforeReading?.(path);
+      this.contents.set(path, readFromDisk(path));
+    }
+    return this.contents.get(path)!;
+  }
+}
+
+/** Has `readConfigFile` use `files` during `work`, which must be synchronous. Any class may read a file, so passing it down would touch them all. */
+export function withFiles<T>(files: ConfigFiles, work: () => T): T {
+  current = files;
+  try {
+    return work();
+  } finally {
+    current = undefined;
+  }
+}
