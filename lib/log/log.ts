@@ -11,8 +11,8 @@ export type Fields = Readonly<Record<string, string | number | boolean | undefin
 export class Log {
   readonly sink: Sink;
   readonly #onTerminal: boolean;
-  #second = 0;
-  #secondText = '';
+  #time = 0;
+  #timeText = '';
 
   constructor(output: Writable) {
     this.#onTerminal = (output as { isTTY?: boolean }).isTTY === true;
@@ -46,8 +46,7 @@ export class Log {
   /** Formatting a date is slow enough to show in the cost of an access line. */
   #now(): string {
     const now = Date.now();
-    const milliseconds = now % 1000;
-    if (now - milliseconds !== this.#second) this.#secondText = new Date((this.#second = now - milliseconds)).toISOString().slice(0, -4);
-    return `${this.#secondText}${String(milliseconds).padStart(3, '0')}Z`;
+    if (now !== this.#time) this.#timeText = new Date((this.#time = now)).toISOString();
+    return this.#timeText;
   }
 }

@@ -3,6 +3,8 @@ import type { Writable } from 'node:stream';
 const MEGABYTE = 1024 * 1024;
 /** How much may wait for the reader. Access lines give way first, so that audit events still find room. */
 const ROOM = { routine: 4 * MEGABYTE, other: 8 * MEGABYTE };
+const FULL_BATCH = 32 * 1024;
+const LONGEST_WAIT = 25;
 
 /** Writes routine lines in batches and others at once, and drops lines rather than wait for a slow reader or pile them up. */
 export class Sink {
@@ -10,6 +12,7 @@ export class Sink {
   dropped = 0;
   #reported = 0;
   #batch = '';
+  readonly #timer = setTimeout(() => this.flush(), LONGEST_WAIT).unref();
 
   constructor(private readonly output: Writable, private readonly onGap: (lines: number) => void) {
     // Node writes to a terminal synchronously, so one that is paused would stop the gateway.
@@ -20,9 +23,9 @@ export class Sink {
 
   add(line: string, isRoutine: boolean): void {
     if (!this.output.writable || this.output.writableLength + this.#batch.length > (isRoutine ? ROOM.routine : ROOM.other)) return void this.dropped++;
-    if (isRoutine && this.#batch === '') setImmediate(() => this.flush());
     this.#batch += line;
-    if (!isRoutine) this.flush();
+    if (!isRoutine || this.#batch.length >= FULL_BATCH) this.flush();
+    else if (this.#batch === line) this.#timer.refresh();
   }
 
   flush(): void {
