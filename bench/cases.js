@@ -6,13 +6,25 @@ import { startNginxProxy } from './servers/nginx.js';
 /** `start(app)` gives a server. `credential` is the header without which it must refuse; `needs` are further programs. */
 export const CASES = {
   nginx: { title: 'plain nginx', start: (app) => startNginxProxy(app) },
-  'nginx-auth': { title: 'nginx with auth_request', credential: 'cookie', start: (app) => startNginxProxy(app, { guarded: true }) },
+  'nginx-auth': {
+    title: 'nginx with auth_request',
+    credential: 'cookie',
+    start: (app) => startNginxProxy(app, { guarded: true }),
+  },
   caddy: { title: 'Caddy with basicauth', credential: 'authorization', needs: ['caddy'], start: startCaddy },
   'http-proxy': { title: 'bare http-proxy', start: (app) => startBare('http-proxy', app) },
   undici: { title: 'bare undici proxy', start: (app) => startBare('undici', app) },
   session: { title: 'gateway, session cookie', credential: 'cookie', start: (app) => startGateway(app) },
-  basic: { title: 'gateway, Basic with Argon2', credential: 'authorization', start: (app) => startGateway(app, { login: 'authcBasic' }) },
-  logging: { title: 'gateway, access log on', credential: 'cookie', start: (app) => startGateway(app, { set: ['gateway.accessLog=true'] }) },
+  basic: {
+    title: 'gateway, Basic with Argon2',
+    credential: 'authorization',
+    start: (app) => startGateway(app, { login: 'authcBasic' }),
+  },
+  logging: {
+    title: 'gateway, access log on',
+    credential: 'cookie',
+    start: (app) => startGateway(app, { set: ['gateway.accessLog=true'] }),
+  },
   redis: { title: 'gateway, sessions in Redis', credential: 'cookie', needs: ['redis-server'], start: startWithRedis },
   rules: { title: 'gateway, 10,000 rules', credential: 'cookie', start: (app) => startGateway(app, { rules: 10_000 }) },
 };

@@ -55,7 +55,12 @@ async function freePort() {
 
 function accepts(port) {
   const socket = net.connect(port, '127.0.0.1');
-  return once(socket, 'connect').then(() => true, () => false).finally(() => socket.destroy());
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
 }
 
 /** Runs a server in a folder of its own, with stdout going to a file there. `prepare({ port, folder })` gives `{ args, env }`. */

@@ -27,8 +27,12 @@ export function printMachine({ rounds, seconds }) {
   const require = createRequire(import.meta.url);
   const packages = ['undici', 'http-proxy'].map((name) => `${name} ${require(`${name}/package.json`).version}`);
   const memory = `${figure(os.totalmem() / 2 ** 30, 1)} GB`;
-  console.log(`Hardware: ${os.cpus()[0]?.model}, ${os.availableParallelism()} cores, ${memory}, ${os.type()} ${os.release()} ${os.arch()}`);
-  console.log(`Versions: ${[`Node ${process.versions.node}`, ...packages, ...Object.entries(VERSION_FLAGS).map(programVersion)].join(', ')}`);
+  console.log(
+    `Hardware: ${os.cpus()[0]?.model}, ${os.availableParallelism()} cores, ${memory}, ${os.type()} ${os.release()} ${os.arch()}`,
+  );
+  console.log(
+    `Versions: ${[`Node ${process.versions.node}`, ...packages, ...Object.entries(VERSION_FLAGS).map(programVersion)].join(', ')}`,
+  );
   console.log(`Rounds: ${rounds} of ${seconds} s; load average at the start: ${figure(os.loadavg()[0], 2)}`);
 }
 
@@ -44,9 +48,12 @@ function verdictOf({ value, must, aim, higherIsBetter }) {
 export function printMeasures(measures) {
   if (measures.length === 0) return;
   console.log('\n## results\n');
-  printTable(['measure', 'measured', 'must reach', 'aim', 'verdict'], measures.map((measure) => {
-    const { name, value, unit = '', digits = 2, must, aim } = measure;
-    const shown = (number) => number !== undefined && `${number} ${unit}`.trim();
-    return [name, shown(figure(value, digits)), shown(must) || 'report', shown(aim) || '-', verdictOf(measure)];
-  }));
+  printTable(
+    ['measure', 'measured', 'must reach', 'aim', 'verdict'],
+    measures.map((measure) => {
+      const { name, value, unit = '', digits = 2, must, aim } = measure;
+      const shown = (number) => number !== undefined && `${number} ${unit}`.trim();
+      return [name, shown(figure(value, digits)), shown(must) || 'report', shown(aim) || '-', verdictOf(measure)];
+    }),
+  );
 }

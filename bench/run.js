@@ -44,7 +44,9 @@ function readOptions() {
 
 /** A section that fails does not cost the results of the others. */
 async function runSections(options) {
-  const sections = await Promise.all(options.sections.map(async (name) => ({ name, ...(await import(`./sections/${name}.js`)) })));
+  const sections = await Promise.all(
+    options.sections.map(async (name) => ({ name, ...(await import(`./sections/${name}.js`)) })),
+  );
   requirePrograms(sections.flatMap(({ programs }) => programs?.(options) ?? []));
   printMachine(options);
   const measures = [];

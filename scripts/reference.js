@@ -15,10 +15,12 @@ function* flattened(properties, prefix = '') {
 
 function section(title, spec) {
   const all = [...flattened(spec.properties)];
-  const rows = all.filter(([, { ignored }]) => !ignored).map(([name, { type, writtenDefault, implicit, help }]) => {
-    const initial = writtenDefault || implicit?.names[0]?.split('.').at(-1);
-    return `| ${[code(name), type, initial ? code(initial) : '', prose(help)].map(cell).join(' | ')} |`;
-  });
+  const rows = all
+    .filter(([, { ignored }]) => !ignored)
+    .map(([name, { type, writtenDefault, implicit, help }]) => {
+      const initial = writtenDefault || implicit?.names[0]?.split('.').at(-1);
+      return `| ${[code(name), type, initial ? code(initial) : '', prose(help)].map(cell).join(' | ')} |`;
+    });
   const ignored = all.filter(([, property]) => property.ignored).map(([name]) => code(name));
   return [
     `### ${title}`,
@@ -26,20 +28,24 @@ function section(title, spec) {
     spec.names.length > 0 && `Class: ${spec.names.map(code).join(', ')}`,
     rows.length > 0 && ['| property | type | default | meaning |', '| --- | --- | --- | --- |', ...rows].join('\n'),
     ignored.length > 0 && `Accepted without effect: ${ignored.join(', ')}.`,
-  ].filter(Boolean).join('\n\n');
+  ]
+    .filter(Boolean)
+    .join('\n\n');
 }
 
 const implicit = Object.entries(implicitObjects('shiro.ini', { users: new Map(), roles: new Map() }));
 const others = CLASSES.filter((spec) => !implicit.some(([, used]) => used === spec));
 
-console.log([
-  '# Reference',
-  'Every object, class and property that `[main]` knows. A class also answers to the last part of its name.\n'
-    + '`npm run reference` writes this page from the declarations in the code.',
-  '## Implicit objects',
-  ...implicit.filter(([name]) => !(name in BUILT_IN_FILTERS)).map(([name, spec]) => section(name, spec)),
-  '## Filters',
-  ...Object.entries(BUILT_IN_FILTERS).map(([name, spec]) => section(name, spec)),
-  '## Other classes',
-  ...others.map((spec) => section(spec.names[0].split('.').at(-1), spec)),
-].join('\n\n'));
+console.log(
+  [
+    '# Reference',
+    'Every object, class and property that `[main]` knows. A class also answers to the last part of its name.\n' +
+      '`npm run reference` writes this page from the declarations in the code.',
+    '## Implicit objects',
+    ...implicit.filter(([name]) => !(name in BUILT_IN_FILTERS)).map(([name, spec]) => section(name, spec)),
+    '## Filters',
+    ...Object.entries(BUILT_IN_FILTERS).map(([name, spec]) => section(name, spec)),
+    '## Other classes',
+    ...others.map((spec) => section(spec.names[0].split('.').at(-1), spec)),
+  ].join('\n\n'),
+);

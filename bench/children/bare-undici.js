@@ -2,8 +2,16 @@ import { createServer } from 'node:http';
 import { Pool } from 'undici';
 
 const HOP_BY_HOP = new Set([
-  'connection', 'keep-alive', 'proxy-connection', 'proxy-authenticate', 'proxy-authorization',
-  'te', 'trailer', 'transfer-encoding', 'upgrade', 'expect',
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'proxy-authenticate',
+  'proxy-authorization',
+  'te',
+  'trailer',
+  'transfer-encoding',
+  'upgrade',
+  'expect',
 ]);
 
 /** Drops the fixed hop-by-hop headers, and those that Connection names. */
@@ -13,7 +21,8 @@ function endToEnd(raw) {
   for (let at = 0; at < raw.length; at += 2) {
     const name = raw[at].toLowerCase();
     if (!HOP_BY_HOP.has(name)) kept.push(raw[at], raw[at + 1]);
-    else if (name === 'connection' && raw[at + 1] !== 'keep-alive') (named ??= []).push(...raw[at + 1].toLowerCase().split(/\s*,\s*/));
+    else if (name === 'connection' && raw[at + 1] !== 'keep-alive')
+      (named ??= []).push(...raw[at + 1].toLowerCase().split(/\s*,\s*/));
   }
   return named ? kept.filter((_, at) => !named.includes(kept[at - (at % 2)].toLowerCase())) : kept;
 }

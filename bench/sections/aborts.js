@@ -52,9 +52,11 @@ function abortOne({ url, cookie }, number) {
 
 async function abortMany(gateway, count) {
   let next = 0;
-  await Promise.all(Array.from({ length: AT_ONCE }, async () => {
-    while (next < count) await abortOne(gateway, next++);
-  }));
+  await Promise.all(
+    Array.from({ length: AT_ONCE }, async () => {
+      while (next < count) await abortOne(gateway, next++);
+    }),
+  );
 }
 
 /** Gives idle connections to the app up to 10 s to expire; what is open after that was left behind. */
@@ -76,9 +78,15 @@ export function measure() {
     const before = await settledState(gateway, socketsAtRest);
     await abortMany(gateway, ABORTS);
     const after = await settledState(gateway, socketsAtRest);
-    printTable(['', "gateway's sockets", 'requests open at the app', 'heap after GC'], Object.entries({ before, after }).map(
-      ([when, state]) => [when, state.sockets, state.openAtApp, `${figure(state.heap, 2)} MB`],
-    ));
+    printTable(
+      ['', "gateway's sockets", 'requests open at the app', 'heap after GC'],
+      Object.entries({ before, after }).map(([when, state]) => [
+        when,
+        state.sockets,
+        state.openAtApp,
+        `${figure(state.heap, 2)} MB`,
+      ]),
+    );
     return [
       { name: 'sockets left by 10,000 aborted requests', value: after.sockets - socketsAtRest, digits: 0, must: 0 },
       // About 100 B a request: above the heap's own noise, and below the size of any request's objects.

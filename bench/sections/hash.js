@@ -28,14 +28,28 @@ export async function measure({ rounds }) {
     if (!expected.equals(digest)) throw new Error(`${name} gives another digest than node:crypto`);
     return { seconds };
   });
-  printTable(['500,000 rounds of SHA-256', 'median', 'first run'], Object.entries(samples).map(([name, runs]) => (
-    [name, `${figure(medianOf(runs, 'seconds'), 3)} s`, `${figure(runs[0].seconds, 3)} s`]
-  )));
+  printTable(
+    ['500,000 rounds of SHA-256', 'median', 'first run'],
+    Object.entries(samples).map(([name, runs]) => [
+      name,
+      `${figure(medianOf(runs, 'seconds'), 3)} s`,
+      `${figure(runs[0].seconds, 3)} s`,
+    ]),
+  );
   return [
     {
       name: 'one 500,000-round SHA-256 check, against a node:crypto loop',
-      value: medianRatio(samples['createHash loop'], samples.iteratedDigest, 'seconds'), unit: 'times faster', must: 3, higherIsBetter: true,
+      value: medianRatio(samples['createHash loop'], samples.iteratedDigest, 'seconds'),
+      unit: 'times faster',
+      must: 3,
+      higherIsBetter: true,
     },
-    { name: "the same check, against Java's time", value: medianOf(samples.iteratedDigest, 'seconds'), unit: 's', digits: 3, aim: 0.06 },
+    {
+      name: "the same check, against Java's time",
+      value: medianOf(samples.iteratedDigest, 'seconds'),
+      unit: 's',
+      digits: 3,
+      aim: 0.06,
+    },
   ];
 }

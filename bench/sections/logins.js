@@ -39,14 +39,24 @@ export async function measure({ rounds, seconds }) {
   await runAmidLogins(gateway, seconds, AT_ONCE);
   const samples = await interleave([0, AT_ONCE], rounds, (atOnce) => runAmidLogins(gateway, seconds, atOnce));
   const completed = (runs) => runs.reduce((sum, { logins }) => sum + logins, 0);
-  printTable(['logins at a time', 'req/s', 'p99', 'logins completed'], Object.entries(samples).map(([atOnce, runs]) => (
-    [atOnce, figure(medianOf(runs, 'rate')), `${figure(medianOf(runs, 'p99Ms'), 1)} ms`, `${completed(runs)} in ${rounds * seconds} s`]
-  )));
-  if (completed(samples[AT_ONCE]) === 0) console.log('\nNo login finished within a run, so the ratio says little; raise --seconds.');
+  printTable(
+    ['logins at a time', 'req/s', 'p99', 'logins completed'],
+    Object.entries(samples).map(([atOnce, runs]) => [
+      atOnce,
+      figure(medianOf(runs, 'rate')),
+      `${figure(medianOf(runs, 'p99Ms'), 1)} ms`,
+      `${completed(runs)} in ${rounds * seconds} s`,
+    ]),
+  );
+  if (completed(samples[AT_ONCE]) === 0)
+    console.log('\nNo login finished within a run, so the ratio says little; raise --seconds.');
   return [
     {
       name: 'p99 of logged-in traffic during a stream of `$shiro1$` logins, against none',
-      value: medianRatio(samples[AT_ONCE], samples[0], 'p99Ms'), unit: 'times', must: 3, aim: 1.5,
+      value: medianRatio(samples[AT_ONCE], samples[0], 'p99Ms'),
+      unit: 'times',
+      must: 3,
+      aim: 1.5,
     },
     { name: 'logins completed meanwhile', value: completed(samples[AT_ONCE]) / (rounds * seconds), unit: 'a second', digits: 1 },
   ];

@@ -17,7 +17,11 @@ const argon2User = (n) => `user${n} = "$shiro2$argon2id$v=19$t=1,m=65536,p=4$${u
 
 const CONFIGS = {
   'the example': { must: 0.4, aim: 0.2, ini: () => readFileSync(`${ROOT}shiro.ini.example`) },
-  '100,000 users and 10,000 rules': { must: 3, aim: 1, ini: () => shiroIni({ users: lines(100_000, argon2User), rules: 10_000 }) },
+  '100,000 users and 10,000 rules': {
+    must: 3,
+    aim: 1,
+    ini: () => shiroIni({ users: lines(100_000, argon2User), rules: 10_000 }),
+  },
 };
 
 export const programs = () => ['taskset', 'nginx'];
@@ -49,11 +53,22 @@ export async function measure({ rounds }) {
   const app = await startPageApp();
   const files = Object.fromEntries(Object.entries(CONFIGS).map(([name, { ini }]) => [name, iniFile(ini())]));
   const samples = Object.entries(await interleave(Object.keys(CONFIGS), rounds, (name) => timeStart(files[name], app)));
-  printTable(['from spawn, with', 'to listening', 'to the first proxied reply'], samples.map(([name, runs]) => (
-    [name, `${figure(medianOf(runs, 'listening'), 3)} s`, `${figure(medianOf(runs, 'replied'), 3)} s`]
-  )));
+  printTable(
+    ['from spawn, with', 'to listening', 'to the first proxied reply'],
+    samples.map(([name, runs]) => [
+      name,
+      `${figure(medianOf(runs, 'listening'), 3)} s`,
+      `${figure(medianOf(runs, 'replied'), 3)} s`,
+    ]),
+  );
   return samples.flatMap(([name, runs]) => [
-    { name: `start to listening, with ${name}`, value: medianOf(runs, 'listening'), unit: 's', must: CONFIGS[name].must, aim: CONFIGS[name].aim },
+    {
+      name: `start to listening, with ${name}`,
+      value: medianOf(runs, 'listening'),
+      unit: 's',
+      must: CONFIGS[name].must,
+      aim: CONFIGS[name].aim,
+    },
     { name: `start to the first proxied reply, with ${name}`, value: medianOf(runs, 'replied'), unit: 's' },
   ]);
 }

@@ -78,13 +78,27 @@ export function measure() {
       if (result.bytes !== SIZE) throw new Error(`the ${name} brought ${result.bytes} of ${SIZE} bytes`);
       results.push({ name, ...result });
     }
-    printTable(['2 GB', 'took', 'reader paused', 'RSS at rest', 'peak RSS'], results.map(({ name, ms, pausedMs, peak }) => (
-      [name, `${figure(ms / 1000, 1)} s`, `${figure(pausedMs / 1000, 1)} s`, `${figure(rss / MB)} MB`, `${figure(peak / MB)} MB`]
-    )));
-    if (results.some(({ pausedMs }) => pausedMs < READ_MS / 20)) console.log('\nA reader hardly paused, so backpressure was hardly tried.');
-    return [{
-      name: 'RSS growth while a 2 GB upload and a 2 GB download pass to a slow reader',
-      value: (Math.max(...results.map(({ peak }) => peak)) - rss) / MB, unit: 'MB', digits: 0, must: 100, aim: 50,
-    }];
+    printTable(
+      ['2 GB', 'took', 'reader paused', 'RSS at rest', 'peak RSS'],
+      results.map(({ name, ms, pausedMs, peak }) => [
+        name,
+        `${figure(ms / 1000, 1)} s`,
+        `${figure(pausedMs / 1000, 1)} s`,
+        `${figure(rss / MB)} MB`,
+        `${figure(peak / MB)} MB`,
+      ]),
+    );
+    if (results.some(({ pausedMs }) => pausedMs < READ_MS / 20))
+      console.log('\nA reader hardly paused, so backpressure was hardly tried.');
+    return [
+      {
+        name: 'RSS growth while a 2 GB upload and a 2 GB download pass to a slow reader',
+        value: (Math.max(...results.map(({ peak }) => peak)) - rss) / MB,
+        unit: 'MB',
+        digits: 0,
+        must: 100,
+        aim: 50,
+      },
+    ];
   });
 }

@@ -40,6 +40,9 @@ export async function measure({ cases, rounds, seconds }) {
   for (const name of cases) servers[name] = await blaming(name, startWarm(CASES[name], app));
   const samples = await interleave(cases, rounds, (name) => blaming(name, runWrk(servers[name], seconds)));
   printTable(['case', 'req/s', 'range', 'p99', 'CPU per request', 'core busy', 'RSS'], Object.entries(samples).map(rowOf));
-  return RATIOS.filter(({ of, to }) => samples[of] && samples[to])
-    .map(({ of, to, ...target }) => ({ ...target, value: medianRatio(samples[of], samples[to], 'rate'), higherIsBetter: true }));
+  return RATIOS.filter(({ of, to }) => samples[of] && samples[to]).map(({ of, to, ...target }) => ({
+    ...target,
+    value: medianRatio(samples[of], samples[to], 'rate'),
+    higherIsBetter: true,
+  }));
 }

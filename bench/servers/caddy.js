@@ -8,7 +8,9 @@ import { PASSWORD, USER } from '../traffic.js';
 export async function startCaddy(app) {
   const stored = await hash(PASSWORD, { cost: 10 });
   return startServer('caddy', PROXY_CORE, ({ port, folder }) => {
-    writeFileSync(join(folder, 'Caddyfile'), `{
+    writeFileSync(
+      join(folder, 'Caddyfile'),
+      `{
       admin off
       auto_https off
     }
@@ -22,7 +24,11 @@ export async function startCaddy(app) {
           keepalive_idle_conns_per_host 128
         }
       }
-    }`);
-    return { args: ['run', '--config', 'Caddyfile', '--adapter', 'caddyfile'], env: { XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder } };
+    }`,
+    );
+    return {
+      args: ['run', '--config', 'Caddyfile', '--adapter', 'caddyfile'],
+      env: { XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder },
+    };
   });
 }

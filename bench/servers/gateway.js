@@ -29,6 +29,10 @@ export async function startGateway(app, { rules, login = 'authc', stored, set = 
 
 /** Redis shares its core with wrk and the app. */
 export async function startWithRedis(app) {
-  const redis = await startServer('redis-server', LOAD_CORE, ({ port }) => ({ args: ['--port', String(port), '--bind', '127.0.0.1', '--save', ''] }));
-  return startGateway(app, { set: ['dao=RedisSessionDAO', `dao.url=redis://127.0.0.1:${redis.port}`, 'securityManager.sessionManager.sessionDAO=$dao'] });
+  const redis = await startServer('redis-server', LOAD_CORE, ({ port }) => ({
+    args: ['--port', String(port), '--bind', '127.0.0.1', '--save', ''],
+  }));
+  return startGateway(app, {
+    set: ['dao=RedisSessionDAO', `dao.url=redis://127.0.0.1:${redis.port}`, 'securityManager.sessionManager.sessionDAO=$dao'],
+  });
 }

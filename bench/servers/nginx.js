@@ -9,14 +9,17 @@ const TEMP_PATHS = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kin
 function startNginx(cores, { upstream = '', server }) {
   return startServer('nginx', cores, ({ port, folder }) => {
     writeFileSync(join(folder, 'page.html'), PAGE);
-    writeFileSync(join(folder, 'nginx.conf'), `
+    writeFileSync(
+      join(folder, 'nginx.conf'),
+      `
       daemon off; master_process off; pid nginx.pid; error_log stderr;
       events { worker_connections 4096; }
       http {
         access_log off; default_type text/html; keepalive_requests 100000000; keepalive_timeout 1h; ${TEMP_PATHS}
         ${upstream}
         server { listen 127.0.0.1:${port}; root .; ${server} }
-      }`);
+      }`,
+    );
     return { args: ['-p', folder, '-c', 'nginx.conf'] };
   });
 }

@@ -22,7 +22,7 @@ export default {
       },
       async findTokenOwner(token) {
         const digest = hash('sha256', token);
-        return [...await people()].find(([, person]) => person.tokenHash === digest)?.[0];
+        return [...(await people())].find(([, person]) => person.tokenHash === digest)?.[0];
       },
     };
   },

@@ -9,6 +9,7 @@ export default {
   kind: 'filter',
   properties: { segment: 2 },
   create: ({ segment }) => ({
-    allows: ({ path, user }, roles) => user !== undefined && (path.split('/')[segment] === user.name || roles.some((role) => user.roles.includes(role))),
+    allows: ({ path, user }, roles) =>
+      user !== undefined && (path.split('/')[segment] === user.name || roles.some((role) => user.roles.includes(role))),
   }),
 };

@@ -23,19 +23,31 @@ async function tryStores(shared: SharedStores): Promise<void> {
   }
 }
 
-function attemptsOf({ gateway: { upstream, upstreamCa, timeouts, rules }, resources, sharedStores, accessWith }: Policy): [string, Attempt][] {
+function attemptsOf({
+  gateway: { upstream, upstreamCa, timeouts, rules },
+  resources,
+  sharedStores,
+  accessWith,
+}: Policy): [string, Attempt][] {
   const attempts: [string, Attempt][] = [];
   if (upstream) {
     const connect = connector(upstream, upstreamCa?.content, timeouts.connect);
-    attempts.push(['upstream', () => new Promise((resolve, reject) => connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy()))))]);
+    attempts.push([
+      'upstream',
+      () =>
+        new Promise((resolve, reject) => connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy())))),
+    ]);
   }
   for (const resource of resources) if (resource.probe) attempts.push([resource.name, () => resource.probe!()]);
   if (rules) {
-    attempts.push(['gateway.rules', async () => {
-      const rows = await rules.fetch();
-      accessWith(rows);
-      return `${rows.length} ${rows.length === 1 ? 'rule' : 'rules'}`;
-    }]);
+    attempts.push([
+      'gateway.rules',
+      async () => {
+        const rows = await rules.fetch();
+        accessWith(rows);
+        return `${rows.length} ${rows.length === 1 ? 'rule' : 'rules'}`;
+      },
+    ]);
   }
   if (sharedStores) attempts.push(['session store', () => tryStores(sharedStores)]);
   return attempts;
@@ -43,8 +55,12 @@ function attemptsOf({ gateway: { upstream, upstreamCa, timeouts, rules }, resour
 
 /** Tries everything that the policy would connect to. Each has its own time limit. */
 export function tryConnections(policy: Policy): Promise<Connection[]> {
-  return Promise.all(attemptsOf(policy).map(([name, attempt]) => attempt().then(
-    (said) => ({ name, ok: true, message: said ?? 'reached' }),
-    (error: Error) => ({ name, ok: false, message: error.message }),
-  )));
+  return Promise.all(
+    attemptsOf(policy).map(([name, attempt]) =>
+      attempt().then(
+        (said) => ({ name, ok: true, message: said ?? 'reached' }),
+        (error: Error) => ({ name, ok: false, message: error.message }),
+      ),
+    ),
+  );
 }

@@ -27,7 +27,8 @@ const counted = (count: number, noun: string): string => `${count} ${noun}${coun
 
 function ruleTable({ rules, unmatched, hasRuleTable }: Findings): string {
   const rows = rules.map(({ line, pattern, chain }) => [String(line), pattern, chain]);
-  if (unmatched) rows.push(['-', '(any other path)', `${unmatched} (${unmatched === 'anon' ? 'open to everyone' : 'needs a login'})`]);
+  if (unmatched)
+    rows.push(['-', '(any other path)', `${unmatched} (${unmatched === 'anon' ? 'open to everyone' : 'needs a login'})`]);
   const table = formatTable([['LINE', 'PATTERN', 'CHAIN'], ...rows]);
   return hasRuleTable ? `${table}\nThe rows of gateway.rules follow these, but come before a /** rule.` : table;
 }
@@ -46,13 +47,15 @@ function withCode(found: Diagnostic): string {
 }
 
 export function asText(findings: Findings): string {
-  const connections = findings.connections.flatMap(({ name, ok, message }) => (
-    message.split('\n').map((line, index) => (index > 0 ? ['', '', line] : [ok ? 'ok' : 'FAILED', name, line]))
-  ));
+  const connections = findings.connections.flatMap(({ name, ok, message }) =>
+    message.split('\n').map((line, index) => (index > 0 ? ['', '', line] : [ok ? 'ok' : 'FAILED', name, line])),
+  );
   return [
     countsOf(findings).errors > 0 ? '' : ruleTable(findings),
     findings.diagnostics.map(withCode).join('\n'),
     formatTable(connections),
     summary(findings),
-  ].filter((block) => block !== '').join('\n\n');
+  ]
+    .filter((block) => block !== '')
+    .join('\n\n');
 }

@@ -16,7 +16,14 @@ async function examine(source: ConfigSource, connect: boolean): Promise<Findings
     policy = await loadPolicy(source);
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    return { file: source.config, rules: [], unmatched: null, hasRuleTable: false, diagnostics: error.diagnostics, connections: [] };
+    return {
+      file: source.config,
+      rules: [],
+      unmatched: null,
+      hasRuleTable: false,
+      diagnostics: error.diagnostics,
+      connections: [],
+    };
   }
   try {
     const { table, fallback } = policy.access;

@@ -22,15 +22,14 @@ export const CONFIG_HELP = `${FILE_HELP}
 /** A flag beats the environment, which beats the file. */
 export function sourceOf(flags: Partial<ConfigSource>): ConfigSource {
   const { env } = process;
-  const unlessSet = (key: string, value: string | undefined): string | undefined => (
-    flags.set?.some((line) => line.split('=')[0]!.trim() === key) ? undefined : value
-  );
+  const unlessSet = (key: string, value: string | undefined): string | undefined =>
+    flags.set?.some((line) => line.split('=')[0]!.trim() === key) ? undefined : value;
   const adminListen = env.SHIRO_GATEWAY_ADMIN_LISTEN;
   return {
     config: flags.config ?? (env.SHIRO_GATEWAY_CONFIG || 'shiro.ini'),
     upstream: flags.upstream ?? unlessSet('gateway.upstream', env.SHIRO_GATEWAY_UPSTREAM),
     listen: flags.listen ?? unlessSet('gateway.listen', env.SHIRO_GATEWAY_LISTEN),
-    set: adminListen ? [`gateway.adminListen=${adminListen}`, ...flags.set ?? []] : flags.set,
+    set: adminListen ? [`gateway.adminListen=${adminListen}`, ...(flags.set ?? [])] : flags.set,
     encoding: flags.encoding,
   };
 }

@@ -10,7 +10,10 @@ export function createDemoApp(): Server {
     // Unlike decodeURIComponent, `unescape` lets a stray % through.
     const path = unescape((request.url ?? '/').split('?', 1)[0]!);
     const user = unescape(String(request.headers['remote-user'] ?? ''));
-    const roles = String(request.headers['remote-groups'] ?? '').split(',').map((role) => unescape(role)).join(', ');
+    const roles = String(request.headers['remote-groups'] ?? '')
+      .split(',')
+      .map((role) => unescape(role))
+      .join(', ');
     response.writeHead(200, {
       'Content-Type': 'text/html; charset=utf-8',
       'Cache-Control': 'no-store',

@@ -23,7 +23,8 @@ Examples:
     const app = createDemoApp().listen(0, '127.0.0.1').unref();
     await once(app, 'listening');
     const upstream = `http://127.0.0.1:${(app.address() as AddressInfo).port}`;
-    await runUntilStopped({ config: EXAMPLE, upstream, listen }, (gateway) => console.log(`
+    await runUntilStopped({ config: EXAMPLE, upstream, listen }, (gateway) =>
+      console.log(`
 Open ${gateway.url}/ and sign in as one of these:
 
   name    password        may open
@@ -31,7 +32,8 @@ Open ${gateway.url}/ and sign in as one of these:
   bob     bob-example     /reports/, but not /admin/
 
 The rules are in ${EXAMPLE}. Ctrl-C stops the demo.
-`));
+`),
+    );
     app.close().closeAllConnections();
     return 0;
   },

@@ -21,7 +21,13 @@ export async function explainMatrix(rehearsal: Rehearsal, question: Question, re
   const rules = table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
   const ask = async (rule: Rule, identity: Identity | undefined, trace?: Trace): Promise<string> => {
     // The rule alone, on a path of its own shape, so that no other rule can get in its way.
-    const access = { ...rehearsal.access, contextPath: '', table: new RuleTable<Rule>([], true), fallback: rule, findRoute: () => undefined };
+    const access = {
+      ...rehearsal.access,
+      contextPath: '',
+      table: new RuleTable<Rule>([], true),
+      fallback: rule,
+      findRoute: () => undefined,
+    };
     const method = rule.methods?.has(question.method) === false ? [...rule.methods][0]! : question.method;
     const target = encodeURI(`/${rule.pattern.replace(/[*?]+/g, 'x')}`);
     return cellOf((await rehearsal.decide({ ...question, method, target }, { identity, remembered, access, trace })).verdict);
@@ -32,11 +38,13 @@ export async function explainMatrix(rehearsal: Rehearsal, question: Question, re
   // The filters themselves tell which roles they ask for, which covers those that only a database gives.
   for (const rule of rules) await ask(rule, nobody, { role: (role) => roles.add(role) });
 
-  const columns = [undefined, nobody, ...await Promise.all(Array.from(roles, (role) => rehearsal.holderOf([role])))];
+  const columns = [undefined, nobody, ...(await Promise.all(Array.from(roles, (role) => rehearsal.holderOf([role]))))];
   const rows = [['LINE', 'RULE', '(stranger)', '(no role)', ...roles]];
   for (const rule of rules) {
     const cells = await Promise.all(columns.map((identity) => ask(rule, identity)));
     rows.push(rule === fallback ? ['', '(any other path)', ...cells] : [String(rule.place.line), rule.key, ...cells]);
   }
-  console.log(`${formatTable(rows)}\n\nFor ${question.method}, unless a rule names its methods. Each column holds one role alone; login means being asked to log in.`);
+  console.log(
+    `${formatTable(rows)}\n\nFor ${question.method}, unless a rule names its methods. Each column holds one role alone; login means being asked to log in.`,
+  );
 }

@@ -40,16 +40,24 @@ function describeUser(identity: Identity | undefined, remembered: boolean): stri
 }
 
 /** Prints how one request is decided, and gives the exit code. */
-export async function explainRequest(policy: Policy, rehearsal: Rehearsal, question: Question, who: { identity?: Identity; remembered: boolean }): Promise<number> {
+export async function explainRequest(
+  policy: Policy,
+  rehearsal: Rehearsal,
+  question: Question,
+  who: { identity?: Identity; remembered: boolean },
+): Promise<number> {
   const rows = [
     ['request', `${question.method} ${question.url.origin}${question.target} from ${question.address}`],
     ['user', describeUser(who.identity, who.remembered)],
   ];
   let notes: string[] = [];
   let readings = 0;
-  const roleWith = (permission: string): string | undefined => [...who.identity?.roles ?? []].find((role) => (
-    [policy, ...policy.realms.flatMap(({ roster }) => roster ?? [])].some(({ roles }) => roles.get(role)?.permissions.includes(permission))
-  ));
+  const roleWith = (permission: string): string | undefined =>
+    [...(who.identity?.roles ?? [])].find((role) =>
+      [policy, ...policy.realms.flatMap(({ roster }) => roster ?? [])].some(({ roles }) =>
+        roles.get(role)?.permissions.includes(permission),
+      ),
+    );
   const trace: Trace = {
     reading(path, rule, isOwn) {
       rows.push([readings++ === 0 ? 'path' : 'also read as', path]);
@@ -62,10 +70,17 @@ export async function explainRequest(policy: Policy, rehearsal: Rehearsal, quest
     role: (role, held) => notes.push(`${held ? 'has' : 'lacks'} the role ${role}`),
     permission(required, granted) {
       const role = granted && roleWith(granted.text);
-      notes.push(granted ? `${required.text} is granted by ${granted.text}${role ? ` of the role ${role}` : ''}` : `nothing grants ${required.text}`);
+      notes.push(
+        granted
+          ? `${required.text} is granted by ${granted.text}${role ? ` of the role ${role}` : ''}`
+          : `nothing grants ${required.text}`,
+      );
     },
     filter({ name, args }, reply) {
-      rows.push(['filter', `${name}${args.length > 0 ? `[${args.join(', ')}]` : ''} ${reply ? 'stops it' : 'passes'}${notes.length > 0 ? `: ${notes.join('; ')}` : ''}`]);
+      rows.push([
+        'filter',
+        `${name}${args.length > 0 ? `[${args.join(', ')}]` : ''} ${reply ? 'stops it' : 'passes'}${notes.length > 0 ? `: ${notes.join('; ')}` : ''}`,
+      ]);
       notes = [];
     },
   };

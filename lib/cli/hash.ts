@@ -72,7 +72,9 @@ function bcryptHasher(flags: Flags): Hasher {
   const cost = read(flags, 'cost', (text) => parseInteger(text, BCRYPT_COST.least, BCRYPT_COST.most));
   return (password) => {
     if (Buffer.byteLength(password) <= BCRYPT_PASSWORD_BYTES) return hashBcrypt(password, cost);
-    throw new UsageError(`bcrypt would ignore all but the first ${BCRYPT_PASSWORD_BYTES} bytes; shorten the password, or use argon2`);
+    throw new UsageError(
+      `bcrypt would ignore all but the first ${BCRYPT_PASSWORD_BYTES} bytes; shorten the password, or use argon2`,
+    );
   };
 }
 
@@ -97,7 +99,9 @@ export const command: Command = {
     // Positionals are let through because parseArgs would repeat one, probably a password, in its error.
     const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
     if (positionals.length > 0) {
-      throw new UsageError("a password is not taken as an argument, where the shell's history would keep it; type it at the prompt, or pipe it");
+      throw new UsageError(
+        "a password is not taken as an argument, where the shell's history would keep it; type it at the prompt, or pipe it",
+      );
     }
     const hash = chooseHasher(values);
     const stored = await hash(await readNewPassword());

@@ -49,7 +49,10 @@ export async function main(argv: string[]): Promise<number> {
   const args = name === undefined ? argv : argv.slice(1);
   const load = name === undefined ? () => import('./serve.js') : COMMANDS.get(name);
   try {
-    if (!load) throw new UsageError(`unknown command "${name}"; ${didYouMean(name!, COMMANDS.keys(), 'to serve a file, write --config FILE')}`);
+    if (!load)
+      throw new UsageError(
+        `unknown command "${name}"; ${didYouMean(name!, COMMANDS.keys(), 'to serve a file, write --config FILE')}`,
+      );
     if (args.includes('--version') || args.includes('-v')) console.log(version());
     else if (args.includes('--help') || args.includes('-h')) console.log((await load()).command.help);
     else return await (await load()).command.run(args);

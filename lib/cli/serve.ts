@@ -11,7 +11,14 @@ const LOG_DRAIN_TIMEOUT = 1000;
 export async function runUntilStopped(options: GatewayOptions, onStarted: (gateway: Gateway) => void): Promise<void> {
   const stopped = stopSignal();
   const starting = startGateway(options);
-  process.on('SIGHUP', () => void starting.then((gateway) => gateway.reload(), () => undefined));
+  process.on(
+    'SIGHUP',
+    () =>
+      void starting.then(
+        (gateway) => gateway.reload(),
+        () => undefined,
+      ),
+  );
   const gateway = await starting;
   surviveStrayErrors();
   onStarted(gateway);
@@ -47,7 +54,9 @@ Examples:
 Exit codes: 0 fine, 1 failed, 2 bad usage or configuration.`,
 
   async run(args) {
-    await runUntilStopped(sourceOf(parseArgs({ args, options: CONFIG_FLAGS }).values), ({ diagnostics }) => printDiagnostics(diagnostics));
+    await runUntilStopped(sourceOf(parseArgs({ args, options: CONFIG_FLAGS }).values), ({ diagnostics }) =>
+      printDiagnostics(diagnostics),
+    );
     return 0;
   },
 };

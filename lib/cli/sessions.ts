@@ -28,20 +28,25 @@ async function adminUrlIn(source: ConfigSource): Promise<string> {
   const policy = await loadPolicy(source);
   await closePolicy(policy);
   const { adminListen } = policy.gateway;
-  if (!adminListen) throw new UsageError(`${source.config} sets no gateway.adminListen; set it and restart the gateway, or pass --admin URL`);
+  if (!adminListen)
+    throw new UsageError(`${source.config} sets no gateway.adminListen; set it and restart the gateway, or pass --admin URL`);
   const address = { '0.0.0.0': '127.0.0.1', '::': '::1' }[adminListen.host] ?? adminListen.host;
   return `http://${authorityOf({ address, port: adminListen.port })}`;
 }
 
 async function call(url: URL, method: string, auth: string): Promise<Answer> {
   const request = (url.protocol === 'https:' ? https : http).request(url, { method, auth, signal: AbortSignal.timeout(TIMEOUT) });
-  const [response] = await once(request.end(), 'response').catch(({ code }: NodeJS.ErrnoException) => {
+  const [response] = (await once(request.end(), 'response').catch(({ code }: NodeJS.ErrnoException) => {
     throw new Error(`cannot reach the admin listener at ${url.origin} (${code}); is the gateway running?`);
-  }) as [IncomingMessage];
+  })) as [IncomingMessage];
   if (!response.headers['content-type']?.includes('json')) throw new Error(`${url.origin} is not a gateway's admin listener`);
   const answer = JSON.parse(await text(response)) as Answer;
   if (response.statusCode === 200) return answer;
-  throw new Error(response.statusCode === 401 ? 'the name or password is wrong' : `the gateway answered ${response.statusCode}. ${answer.detail ?? ''}`);
+  throw new Error(
+    response.statusCode === 401
+      ? 'the name or password is wrong'
+      : `the gateway answered ${response.statusCode}. ${answer.detail ?? ''}`,
+  );
 }
 
 export const command: Command = {
@@ -62,20 +67,39 @@ Examples:
   shiro-gateway sessions revoke --user bob --as alice --admin http://127.0.0.1:9000`,
 
   async run(args) {
-    const { values, positionals: [action = '', handle, extra] } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
-    if (action !== 'list' && action !== 'revoke') throw new UsageError(`say what to do; ${didYouMean(action, ['list', 'revoke'], 'list or revoke')}`);
-    if (action === 'list' ? handle !== undefined : extra !== undefined || (handle === undefined) === (values.user === undefined)) {
-      throw new UsageError(action === 'list' ? 'list takes --user NAME, and no other argument' : 'revoke takes either one handle or --user NAME');
+    const {
+      values,
+      positionals: [action = '', handle, extra],
+    } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+    if (action !== 'list' && action !== 'revoke')
+      throw new UsageError(`say what to do; ${didYouMean(action, ['list', 'revoke'], 'list or revoke')}`);
+    if (
+      action === 'list' ? handle !== undefined : extra !== undefined || (handle === undefined) === (values.user === undefined)
+    ) {
+      throw new UsageError(
+        action === 'list' ? 'list takes --user NAME, and no other argument' : 'revoke takes either one handle or --user NAME',
+      );
     }
     if (!values.as) throw new UsageError('say who you are, with --as NAME');
-    const base = values.admin ?? await adminUrlIn(sourceOf(values));
-    if (!/^https?:\/\//.test(base) || !URL.canParse(base)) throw new UsageError('--admin takes a URL such as http://127.0.0.1:9000');
+    const base = values.admin ?? (await adminUrlIn(sourceOf(values)));
+    if (!/^https?:\/\//.test(base) || !URL.canParse(base))
+      throw new UsageError('--admin takes a URL such as http://127.0.0.1:9000');
     const url = new URL(handle === undefined ? '/sessions' : `/sessions/${encodeURIComponent(handle)}`, base);
     if (values.user !== undefined) url.searchParams.set('user', values.user);
 
-    const { sessions, more, revoked } = await call(url, action === 'list' ? 'GET' : 'DELETE', `${values.as}:${await readPassword()}`);
+    const { sessions, more, revoked } = await call(
+      url,
+      action === 'list' ? 'GET' : 'DELETE',
+      `${values.as}:${await readPassword()}`,
+    );
     if (!sessions) console.log(`Revoked ${revoked} ${revoked === 1 ? 'session' : 'sessions'}.`);
-    else console.log(formatTable([['HANDLE', 'USER', 'LOGGED IN', 'LAST SEEN'], ...sessions.map((one) => [one.handle, one.user, one.createdAt, one.lastSeen])]));
+    else
+      console.log(
+        formatTable([
+          ['HANDLE', 'USER', 'LOGGED IN', 'LAST SEEN'],
+          ...sessions.map((one) => [one.handle, one.user, one.createdAt, one.lastSeen]),
+        ]),
+      );
     if (more) console.error('There are more; narrow the list with --user.');
     return 0;
   },

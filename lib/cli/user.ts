@@ -13,9 +13,11 @@ import { formatTable } from './table.js';
 
 const ACTIONS: Readonly<Record<string, (admin: AccountAdmin, name: string, roles: string[]) => Promise<string>>> = {
   add: async (admin, name, roles) => admin.add(name, await readNewPassword(), roles).then(() => `Added ${printable(name)}.`),
-  passwd: async (admin, name) => admin.setPassword(name, await readNewPassword()).then(() => `Changed the password of ${printable(name)}.`),
+  passwd: async (admin, name) =>
+    admin.setPassword(name, await readNewPassword()).then(() => `Changed the password of ${printable(name)}.`),
   remove: (admin, name) => admin.remove(name).then(() => `Removed ${printable(name)}.`),
-  list: async (admin) => formatTable([['USER', 'ROLES'], ...(await admin.list()).map(({ name, roles }) => [name, roles.join(', ')])]),
+  list: async (admin) =>
+    formatTable([['USER', 'ROLES'], ...(await admin.list()).map(({ name, roles }) => [name, roles.join(', ')])]),
 };
 
 export const command: Command = {
@@ -38,9 +40,14 @@ Examples:
 
   async run(args) {
     const options = { ...FILE_FLAGS, role: { type: 'string', multiple: true }, realm: { type: 'string' } } as const;
-    const { values, positionals: [action = '', ...names] } = parseArgs({ args, options, allowPositionals: true });
-    if (!Object.hasOwn(ACTIONS, action)) throw new UsageError(`say what to do; ${didYouMean(action, Object.keys(ACTIONS), 'add, passwd, remove or list')}`);
-    if (names.length !== (action === 'list' ? 0 : 1)) throw new UsageError(action === 'list' ? 'list takes no name' : `${action} takes one name, and never a password`);
+    const {
+      values,
+      positionals: [action = '', ...names],
+    } = parseArgs({ args, options, allowPositionals: true });
+    if (!Object.hasOwn(ACTIONS, action))
+      throw new UsageError(`say what to do; ${didYouMean(action, Object.keys(ACTIONS), 'add, passwd, remove or list')}`);
+    if (names.length !== (action === 'list' ? 0 : 1))
+      throw new UsageError(action === 'list' ? 'list takes no name' : `${action} takes one name, and never a password`);
     if (values.role && action !== 'add') throw new UsageError('--role goes with add');
     const roles = [...new Set(values.role?.flatMap((list) => list.split(',')).map((role) => role.trim()))];
 

@@ -4,7 +4,14 @@ import { runHash } from './run-hash.js';
 import { base64Length, sameBytes } from './stored-hash.js';
 import type { StoredHash } from './stored-hash.js';
 
-const SHIRO_DEFAULTS: Argon2Parameters = { variant: 'argon2id', version: 19, passes: 1, memoryKiB: 65_536, lanes: 4, outputBytes: 32 };
+const SHIRO_DEFAULTS: Argon2Parameters = {
+  variant: 'argon2id',
+  version: 19,
+  passes: 1,
+  memoryKiB: 65_536,
+  lanes: 4,
+  outputBytes: 32,
+};
 const MOST_MEMORY_KIB = 262_144;
 const MOST_LANES = 64;
 /** Work is memory times passes. */
@@ -21,11 +28,18 @@ function cost(costs: string, name: string): number {
 }
 
 function withinLimits({ passes, memoryKiB, lanes, outputBytes }: Argon2Parameters, saltBytes: number): boolean {
-  return lanes >= 1 && lanes <= MOST_LANES
-    && memoryKiB >= 8 * lanes && memoryKiB <= MOST_MEMORY_KIB
-    && passes >= 1 && passes * memoryKiB <= MOST_WORK
-    && saltBytes >= 8 && saltBytes <= 128
-    && outputBytes >= 16 && outputBytes <= 128;
+  return (
+    lanes >= 1 &&
+    lanes <= MOST_LANES &&
+    memoryKiB >= 8 * lanes &&
+    memoryKiB <= MOST_MEMORY_KIB &&
+    passes >= 1 &&
+    passes * memoryKiB <= MOST_WORK &&
+    saltBytes >= 8 &&
+    saltBytes <= 128 &&
+    outputBytes >= 16 &&
+    outputBytes <= 128
+  );
 }
 
 /** Reads `$argon2id$v=19$m=...,t=...,p=...$SALT$HASH`, with or without `$shiro2` before it. */

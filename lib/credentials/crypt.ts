@@ -18,5 +18,5 @@ export function isCryptString(text: string): boolean {
 
 /** `undefined` if it is malformed, beyond the cost limits or of another scheme. Only `$shiro1$` has a private salt. */
 export function readCrypt(stored: string, privateSalt?: Uint8Array): StoredHash | undefined {
-  return stored.startsWith('$shiro1$') ? readShiro1(stored, privateSalt) : readArgon2(stored) ?? readBcrypt(stored);
+  return stored.startsWith('$shiro1$') ? readShiro1(stored, privateSalt) : (readArgon2(stored) ?? readBcrypt(stored));
 }

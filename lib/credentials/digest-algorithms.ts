@@ -19,7 +19,15 @@ const ALGORITHMS: readonly DigestAlgorithm[] = [
   { name: 'SHA3-512', nodeName: 'sha3-512', bytes: 64 },
 ];
 
-const BY_NAME = new Map(ALGORITHMS.flatMap((each) => [[each.name, each], [each.nodeName.toUpperCase(), each]] as const));
+const BY_NAME = new Map(
+  ALGORITHMS.flatMap(
+    (each) =>
+      [
+        [each.name, each],
+        [each.nodeName.toUpperCase(), each],
+      ] as const,
+  ),
+);
 
 /** Like Java, it ignores case and knows `SHA256` and `SHA` as well as `SHA-256` and `SHA-1`. */
 export function findDigestAlgorithm(name: string): DigestAlgorithm | undefined {
@@ -30,5 +38,8 @@ export function findDigestAlgorithm(name: string): DigestAlgorithm | undefined {
 export function parseDigestAlgorithm(name: string): DigestAlgorithm {
   const algorithm = findDigestAlgorithm(name);
   if (algorithm) return algorithm;
-  throw new SettingError('the hash algorithm is not supported', `choose one of ${ALGORITHMS.map((each) => each.name).join(', ')}`);
+  throw new SettingError(
+    'the hash algorithm is not supported',
+    `choose one of ${ALGORITHMS.map((each) => each.name).join(', ')}`,
+  );
 }

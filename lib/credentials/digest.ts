@@ -16,15 +16,20 @@ export interface BareDigestSettings extends DigestSettings {
   readonly encoding: 'hex' | 'base64';
 }
 
-export function digest(password: string, { algorithm, iterations }: DigestSettings, salt: Uint8Array | string = ''): Promise<Buffer> {
+export function digest(
+  password: string,
+  { algorithm, iterations }: DigestSettings,
+  salt: Uint8Array | string = '',
+): Promise<Buffer> {
   return runHash({ scheme: 'digest', algorithm: algorithm.nodeName, iterations, password, salt: Buffer.from(salt) });
 }
 
 export function readBareDigest(stored: string, settings: BareDigestSettings): StoredHash | undefined {
   const { algorithm, encoding } = settings;
-  const wellFormed = encoding === 'hex'
-    ? stored.length === 2 * algorithm.bytes && /^[0-9a-f]+$/i.test(stored)
-    : base64Length(stored) === algorithm.bytes;
+  const wellFormed =
+    encoding === 'hex'
+      ? stored.length === 2 * algorithm.bytes && /^[0-9a-f]+$/i.test(stored)
+      : base64Length(stored) === algorithm.bytes;
   if (!wellFormed) return undefined;
   return {
     strength: 'weak',
@@ -32,6 +37,10 @@ export function readBareDigest(stored: string, settings: BareDigestSettings): St
   };
 }
 
-export async function hashBareDigest(password: string, settings: BareDigestSettings, salt?: Uint8Array | string): Promise<string> {
+export async function hashBareDigest(
+  password: string,
+  settings: BareDigestSettings,
+  salt?: Uint8Array | string,
+): Promise<string> {
   return (await digest(password, settings, salt)).toString(settings.encoding);
 }

@@ -69,17 +69,28 @@ function serviceClass(defaults: { algorithm: string; iterations: number; generat
       hashAlgorithmName: parsed('algorithm', 'The digest (Shiro 1).', defaults.algorithm, parseDigestAlgorithm),
       hashIterations: integer('How many times the digest is applied (Shiro 1).', defaults.iterations, 0, MOST_ITERATIONS),
       privateSalt: bytes('A secret put before the salt of every $shiro1$ hash (Shiro 1).'),
-      generatePublicSalt: flag('Must be false for bare digests, which cannot carry a salt (Shiro 1).', defaults.generatePublicSalt),
+      generatePublicSalt: flag(
+        'Must be false for bare digests, which cannot carry a salt (Shiro 1).',
+        defaults.generatePublicSalt,
+      ),
       randomNumberGenerator: child(randomNumberGeneratorClass, 'Has no effect (Shiro 1).'),
-      defaultAlgorithmName: optional('algorithm', 'argon2id, 2y or a digest (Shiro 2).', (value) => parseAnyAlgorithm(value.text())),
+      defaultAlgorithmName: optional('algorithm', 'argon2id, 2y or a digest (Shiro 2).', (value) =>
+        parseAnyAlgorithm(value.text()),
+      ),
       parameters: secret(map(`${ITERATIONS_KEY}, and ${SECRET_SALT_KEY} in Base64 (Shiro 2).`)),
     },
     create(settings, context): HashService {
       const named = settings.defaultAlgorithmName;
-      const { iterations = Math.max(1, settings.hashIterations), privateSalt = settings.privateSalt } =
-        readParameters(settings.parameters, context);
-      const wantsDigest = named !== undefined || privateSalt !== undefined || settings.parameters.has(ITERATIONS_KEY)
-        || context.isSet('hashAlgorithmName') || context.isSet('hashIterations');
+      const { iterations = Math.max(1, settings.hashIterations), privateSalt = settings.privateSalt } = readParameters(
+        settings.parameters,
+        context,
+      );
+      const wantsDigest =
+        named !== undefined ||
+        privateSalt !== undefined ||
+        settings.parameters.has(ITERATIONS_KEY) ||
+        context.isSet('hashAlgorithmName') ||
+        context.isSet('hashIterations');
       const otherwise = wantsDigest ? 'digest' : 'argon2';
       return {
         algorithm: typeof named === 'object' ? named : settings.hashAlgorithmName,
@@ -94,4 +105,8 @@ function serviceClass(defaults: { algorithm: string; iterations: number; generat
 
 // In Shiro 1 a service that the file makes has other defaults than the one inside a DefaultPasswordService.
 export const hashServiceClass = serviceClass({ algorithm: 'SHA-512', iterations: 1, generatePublicSalt: false });
-export const innerHashServiceClass = serviceClass({ algorithm: 'SHA-256', iterations: SHIRO1_ITERATIONS, generatePublicSalt: true });
+export const innerHashServiceClass = serviceClass({
+  algorithm: 'SHA-256',
+  iterations: SHIRO1_ITERATIONS,
+  generatePublicSalt: true,
+});

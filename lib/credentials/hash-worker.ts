@@ -43,8 +43,13 @@ async function compute(job: HashJob): Promise<Uint8Array> {
 
 yieldToProxying();
 parentPort?.on('message', (job: HashJob) => {
-  compute(job).then((result) => parentPort?.postMessage(result), (error: unknown) => {
-    // Thrown outside the promise, so that it ends this worker whatever --unhandled-rejections says.
-    process.nextTick(() => { throw error; });
-  });
+  compute(job).then(
+    (result) => parentPort?.postMessage(result),
+    (error: unknown) => {
+      // Thrown outside the promise, so that it ends this worker whatever --unhandled-rejections says.
+      process.nextTick(() => {
+        throw error;
+      });
+    },
+  );
 });

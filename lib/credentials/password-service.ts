@@ -15,12 +15,15 @@ import { hashShiro1 } from './shiro1.js';
 import { matcherOf } from './stored-hash.js';
 
 function cryptMatcher(service: HashService, form?: HashFormat['form']): Matcher {
-  return matcherOf((stored) => readCrypt(stored, service.privateSalt), (password) => {
-    if (form === 'shiro1' || (form !== 'shiro2' && service.preferred === 'digest')) {
-      return hashShiro1(password, service, service.privateSalt);
-    }
-    return service.preferred === 'bcrypt' ? hashBcrypt(password) : hashArgon2(password);
-  });
+  return matcherOf(
+    (stored) => readCrypt(stored, service.privateSalt),
+    (password) => {
+      if (form === 'shiro1' || (form !== 'shiro2' && service.preferred === 'digest')) {
+        return hashShiro1(password, service, service.privateSalt);
+      }
+      return service.preferred === 'bcrypt' ? hashBcrypt(password) : hashArgon2(password);
+    },
+  );
 }
 
 function bareDigestMatcher(service: HashService, encoding: 'hex' | 'base64', context: BuildContext): Matcher {

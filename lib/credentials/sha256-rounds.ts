@@ -1,7 +1,8 @@
 /** The first 32 bits of the fractional part of a root of each of the first primes (FIPS 180-4, 4.2.2 and 5.3.3). */
 function rootFractions(count: number, root: (prime: number) => number): Int32Array {
   const primes: number[] = [];
-  for (let candidate = 2; primes.length < count; candidate++) if (primes.every((prime) => candidate % prime)) primes.push(candidate);
+  for (let candidate = 2; primes.length < count; candidate++)
+    if (primes.every((prime) => candidate % prime)) primes.push(candidate);
   return Int32Array.from(primes, (prime) => (root(prime) % 1) * 2 ** 32);
 }
 
@@ -18,8 +19,14 @@ function rehash(): void {
     const sigma1 = ((y >>> 17) | (y << 15)) ^ ((y >>> 19) | (y << 13)) ^ (y >>> 10);
     W[t] = (W[t - 16]! + sigma0 + W[t - 7]! + sigma1) | 0;
   }
-  let a = INITIAL[0]!, b = INITIAL[1]!, c = INITIAL[2]!, d = INITIAL[3]!;
-  let e = INITIAL[4]!, f = INITIAL[5]!, g = INITIAL[6]!, h = INITIAL[7]!;
+  let a = INITIAL[0]!,
+    b = INITIAL[1]!,
+    c = INITIAL[2]!,
+    d = INITIAL[3]!;
+  let e = INITIAL[4]!,
+    f = INITIAL[5]!,
+    g = INITIAL[6]!,
+    h = INITIAL[7]!;
   for (let t = 0; t < 64; t++) {
     const sum1 = ((e >>> 6) | (e << 26)) ^ ((e >>> 11) | (e << 21)) ^ ((e >>> 25) | (e << 7));
     const sum0 = ((a >>> 2) | (a << 30)) ^ ((a >>> 13) | (a << 19)) ^ ((a >>> 22) | (a << 10));

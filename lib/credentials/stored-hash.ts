@@ -13,7 +13,7 @@ export function matcherOf(read: (stored: string) => StoredHash | undefined, hash
   return {
     async matches(password, stored) {
       const known = password === '' ? undefined : read(stored.password);
-      return known !== undefined && await known.verify(password, stored.salt);
+      return known !== undefined && (await known.verify(password, stored.salt));
     },
     strength: (stored) => read(stored)?.strength ?? 'unusable',
     hash,

@@ -13,7 +13,10 @@ export class WorkerPool<Job, Result> {
   private readonly busy = new Map<Worker, Task<Job, Result>>();
   private readonly waiting: Task<Job, Result>[] = [];
 
-  constructor(private readonly script: URL, private readonly limits: { readonly workers: number; readonly waiting: number }) {}
+  constructor(
+    private readonly script: URL,
+    private readonly limits: { readonly workers: number; readonly waiting: number },
+  ) {}
 
   run(job: Job): Promise<Result> {
     if (this.waiting.length >= this.limits.waiting) {
@@ -70,6 +73,6 @@ export class WorkerPool<Job, Result> {
 
 /** Names the error by its code alone, since a library's message might quote the input. */
 function failure(error: unknown): UnavailableError {
-  const cause = error instanceof Error ? (error as NodeJS.ErrnoException).code ?? error.name : 'it exited';
+  const cause = error instanceof Error ? ((error as NodeJS.ErrnoException).code ?? error.name) : 'it exited';
   return new UnavailableError(`a password hashing thread failed (${cause})`);
 }

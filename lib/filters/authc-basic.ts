@@ -7,13 +7,14 @@ export const authcBasicClass = defineClass({
   kind: filterKind,
   help: 'Needs a login in this session, or HTTP Basic credentials.',
   properties: headerLoginProperties,
-  create: (settings) => headerLoginFilter(settings, {
-    name: 'Basic',
-    parameters: ', charset="UTF-8"',
-    logIn: (credentials, { services, request }) => services.logins.withBasic(credentials, request.clientAddress),
-    onLogin(visit) {
-      // An API client would never send the cookie back, and would fill the store with sessions.
-      visit.wantsSession = visit.request.headers['sec-fetch-mode'] === 'navigate';
-    },
-  }),
+  create: (settings) =>
+    headerLoginFilter(settings, {
+      name: 'Basic',
+      parameters: ', charset="UTF-8"',
+      logIn: (credentials, { services, request }) => services.logins.withBasic(credentials, request.clientAddress),
+      onLogin(visit) {
+        // An API client would never send the cookie back, and would fill the store with sessions.
+        visit.wantsSession = visit.request.headers['sec-fetch-mode'] === 'navigate';
+      },
+    }),
 });

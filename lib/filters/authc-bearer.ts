@@ -7,9 +7,10 @@ export const authcBearerClass = defineClass({
   kind: filterKind,
   help: 'Needs a login in this session, or a Bearer token that a TokenRealm or a plug-in knows.',
   properties: headerLoginProperties,
-  create: (settings) => headerLoginFilter(settings, {
-    name: 'Bearer',
-    parameters: '',
-    logIn: (token, { services, request }) => services.logins.withToken(token, request.clientAddress),
-  }),
+  create: (settings) =>
+    headerLoginFilter(settings, {
+      name: 'Bearer',
+      parameters: '',
+      logIn: (token, { services, request }) => services.logins.withToken(token, request.clientAddress),
+    }),
 });

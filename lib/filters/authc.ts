@@ -32,7 +32,12 @@ export const authcClass = defineClass({
     passwordParam: text('The form field of the password.', 'password'),
     rememberMeParam: text('The form field of the remember-me box.', 'rememberMe'),
     captcha: choice('When a login must answer the image of /.shiro/captcha.', ['never', 'afterFailures', 'always'], 'never'),
-    captchaAfter: integer('For afterFailures: how many, from the address or for the account, within gateway.lockout.window.', 3, 1, 100),
+    captchaAfter: integer(
+      'For afterFailures: how many, from the address or for the account, within gateway.lockout.window.',
+      3,
+      1,
+      100,
+    ),
     captchaParam: text('The form field of the answer.', 'captcha'),
     ...ignored(['failureKeyAttribute'], 'the app reads a failure from the Shiro-Login-Failure header'),
   },

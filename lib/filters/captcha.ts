@@ -11,12 +11,17 @@ export const CAPTCHA_PATH = `${OWN_PREFIX}captcha`;
 export const captchaRoute: Route = (visit) => {
   const { answer, sealed } = visit.services.captchas.issue();
   sendCookie(visit, visit.services.sessions.settings.captchaCookie, sealed);
-  return { action: 'reply', status: 200, reason: 'served', headers: [], content: { type: 'bytes', mediaType: 'image/png', bytes: drawCaptcha(answer) } };
+  return {
+    action: 'reply',
+    status: 200,
+    reason: 'served',
+    headers: [],
+    content: { type: 'bytes', mediaType: 'image/png', bytes: drawCaptcha(answer) },
+  };
 };
 
-const isDue = ({ captcha, captchaAfter }: LoginForm, failures: number): boolean => (
-  captcha === 'always' || (captcha === 'afterFailures' && failures >= captchaAfter)
-);
+const isDue = ({ captcha, captchaAfter }: LoginForm, failures: number): boolean =>
+  captcha === 'always' || (captcha === 'afterFailures' && failures >= captchaAfter);
 
 /** Whether a form should show the captcha, going by the visitor's address alone. */
 export async function showsCaptcha({ services, request }: Visit, form: LoginForm): Promise<boolean> {

@@ -41,7 +41,8 @@ export class FormLogin {
   ) {}
 
   readonly show: Route = async (visit) => {
-    if (visit.request.method === 'GET' || visit.request.method === 'HEAD') return this.#page(visit, 200, {}, await showsCaptcha(visit, this.form));
+    if (visit.request.method === 'GET' || visit.request.method === 'HEAD')
+      return this.#page(visit, 200, {}, await showsCaptcha(visit, this.form));
     return refusal(visit.request, { status: 405, code: 'methodNotAllowed' }, ['Allow', 'GET, HEAD, POST']);
   };
 
@@ -57,9 +58,15 @@ export class FormLogin {
     const wantsJson = isJson || isScript(request);
     try {
       const gate = captchaGate(visit, this.form, field(this.form.captchaParam));
-      const outcome = await services.logins.withPassword(typed.username, field(this.form.passwordParam), request.clientAddress, gate);
+      const outcome = await services.logins.withPassword(
+        typed.username,
+        field(this.form.passwordParam),
+        request.clientAddress,
+        gate,
+      );
       if (outcome.failure && outcome.retryAfterSeconds) visit.replyHeaders.push('Retry-After', String(outcome.retryAfterSeconds));
-      if (outcome.failure) return await this.#failed(visit, outcome.failure, typed, wantsJson, fields.has(this.form.captchaParam));
+      if (outcome.failure)
+        return await this.#failed(visit, outcome.failure, typed, wantsJson, fields.has(this.form.captchaParam));
       visit.fault = outcome.fault;
       visit.knownSubject = await services.sessions.start(visit, outcome.identity, { remember: typed.rememberMe });
       const next = takeReturnAddress(visit) ?? publicUrl(this.form.successUrl, this.site);
@@ -74,12 +81,20 @@ export class FormLogin {
     }
   };
 
-  async #failed(visit: Visit, failure: LoginFailure, typed: Typed, wantsJson: boolean, hadCaptcha: boolean): Promise<Reply | ShowAppLogin> {
+  async #failed(
+    visit: Visit,
+    failure: LoginFailure,
+    typed: Typed,
+    wantsJson: boolean,
+    hadCaptcha: boolean,
+  ): Promise<Reply | ShowAppLogin> {
     const { problem, exception } = FAILURES[failure];
     const status = failure === 'tooManyAttempts' ? 429 : 401;
     // The account may call for one where the address does not, so a form that had one keeps it.
-    const captcha = this.form.captcha !== 'never' && (hadCaptcha || failure === 'captchaRequired' || await showsCaptcha(visit, this.form));
-    if (wantsJson) return json(status, 'loginFailed', { status, authenticated: false, error: problem, captchaUrl: this.#captchaUrl(captcha) });
+    const captcha =
+      this.form.captcha !== 'never' && (hadCaptcha || failure === 'captchaRequired' || (await showsCaptcha(visit, this.form)));
+    if (wantsJson)
+      return json(status, 'loginFailed', { status, authenticated: false, error: problem, captchaUrl: this.#captchaUrl(captcha) });
     if (!this.appDrawsPage) return this.#page(visit, status, { ...typed, problem }, captcha);
     const target = publicUrl(this.loginUrl, this.site).replace(/#.*/, '');
     return { action: 'showAppLogin', target, failure: `org.apache.shiro.authc.${exception}` };
@@ -93,7 +108,13 @@ export class FormLogin {
     const { usernameParam, passwordParam, captchaParam } = this.form;
     const rememberMeParam = services.sessions.settings.rememberMe ? this.form.rememberMeParam : undefined;
     const view = { usernameParam, passwordParam, rememberMeParam, captchaParam, captchaUrl: this.#captchaUrl(captcha), ...typed };
-    return { action: 'reply', status, reason: typed.problem ? 'loginFailed' : 'loginPage', headers: [], content: { type: 'login', view } };
+    return {
+      action: 'reply',
+      status,
+      reason: typed.problem ? 'loginFailed' : 'loginPage',
+      headers: [],
+      content: { type: 'login', view },
+    };
   }
 
   /** A browser that sent none of our cookies may be refusing them. The return cookie has the session cookie's attributes. */
@@ -111,7 +132,8 @@ export class FormLogin {
 /** Goes on to `?to=` if the session cookie came back, and otherwise says so, where the login would loop. */
 export function cookieCheckRoute(site: Site): Route {
   return (visit) => {
-    if (!visit.subject) return refusal(visit.request, { status: 400, code: 'cookiesBlocked', loginUrl: publicUrl(site.loginUrl, site) });
+    if (!visit.subject)
+      return refusal(visit.request, { status: 400, code: 'cookiesBlocked', loginUrl: publicUrl(site.loginUrl, site) });
     const next = visit.query.get('to') ?? '';
     return redirect(isLocalPath(next) ? next : publicUrl('/', site));
   };

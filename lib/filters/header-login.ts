@@ -37,9 +37,11 @@ export interface Scheme {
 /** A filter that takes credentials from the Authorization header. Its arguments are methods, and `permissive`. */
 export function headerLoginFilter(settings: Settings<typeof headerLoginProperties>, scheme: Scheme): Filter {
   const realm = Buffer.from(settings.applicationName.replace(/["\\]/g, '\\$&')).toString('latin1');
-  const challenge = (visit: Visit): Reply => refusal(
-    visit.request, { status: 401, code: 'loginRequired' }, ['WWW-Authenticate', `${scheme.name} realm="${realm}"${scheme.parameters}`],
-  );
+  const challenge = (visit: Visit): Reply =>
+    refusal(visit.request, { status: 401, code: 'loginRequired' }, [
+      'WWW-Authenticate',
+      `${scheme.name} realm="${realm}"${scheme.parameters}`,
+    ]);
   const ofScheme = new RegExp(`^${scheme.name}(?: |$)`, 'i');
   const conclude = (visit: Visit, outcome: LoginOutcome): Reply | undefined => {
     if (outcome.failure === 'tooManyAttempts') {
@@ -59,11 +61,17 @@ export function headerLoginFilter(settings: Settings<typeof headerLoginPropertie
       const methods = listed.length > 0 ? methodSet(listed) : undefined;
       const permissive = args.includes(PERMISSIVE);
       return (visit) => {
-        const { method, headers: { authorization = '' } } = visit.request;
+        const {
+          method,
+          headers: { authorization = '' },
+        } = visit.request;
         const offered = ofScheme.test(authorization);
         visit.dropAuthorization ||= offered;
         if ((methods && !methods.has(method)) || isAuthenticated(visit.knownSubject)) return undefined;
-        if (offered) return andThen(scheme.logIn(authorization.slice(scheme.name.length).trim(), visit), (outcome) => conclude(visit, outcome));
+        if (offered)
+          return andThen(scheme.logIn(authorization.slice(scheme.name.length).trim(), visit), (outcome) =>
+            conclude(visit, outcome),
+          );
         if (permissive || isAuthenticated(visit.subject)) return undefined;
         if (!settings.allowPreFlightRequests || visit.adviceOnly || !isPreflight(visit.request)) return challenge(visit);
         visit.headersOnly = true;

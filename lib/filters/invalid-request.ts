@@ -36,6 +36,14 @@ export const invalidRequestClass = defineClass({
       blockDoubleEncoding: enabled && settings.blockDoubleEncoding,
       blockNonAscii: enabled && settings.blockNonAscii,
     };
-    return { enabled, guardsConnection: true, pathChecks, bind: () => ({ request }) => void canonicalPath(request.target, pathChecks) };
+    return {
+      enabled,
+      guardsConnection: true,
+      pathChecks,
+      bind:
+        () =>
+        ({ request }) =>
+          void canonicalPath(request.target, pathChecks),
+    };
   },
 });

@@ -8,5 +8,9 @@ export const noAccessClass = defineClass({
   kind: filterKind,
   help: 'Needs a login, and guards the paths that no rule matches. To refuse everyone, use deny.',
   properties: { ...loginProperties, successUrl: optionalUrl('Unused: the form belongs to authc.') },
-  create: ({ enabled, loginUrl }) => ({ enabled, login: { url: loginUrl }, bind: (args, site) => requireLogin(loginUrl, args, site) }),
+  create: ({ enabled, loginUrl }) => ({
+    enabled,
+    login: { url: loginUrl },
+    bind: (args, site) => requireLogin(loginUrl, args, site),
+  }),
 });

@@ -12,7 +12,9 @@ export const permsClass = authorizationClass({
   help: 'Needs every permission listed.',
   requirement(args, site) {
     const required = parseAll(args, site);
-    return args.length > 0 ? (identity, visit) => required.every((permission) => isPermitted(identity, permission, visit)) : undefined;
+    return args.length > 0
+      ? (identity, visit) => required.every((permission) => isPermitted(identity, permission, visit))
+      : undefined;
   },
 });
 

@@ -17,7 +17,9 @@ export function sendToPort({ request, target }: Visit, port: number, otherwiseSe
   const secure = port === 443 || (port !== 80 && otherwiseSecure);
   const authority = hostnameOf(request.host) + (port === 80 || port === 443 ? '' : `:${port}`);
   const location = `${secure ? 'https' : 'http'}://${authority}${escapeTarget(target)}`;
-  return isScript(request) ? json(403, 'forbidden', { status: 403, error: 'forbidden', redirectUrl: location }) : redirect(location);
+  return isScript(request)
+    ? json(403, 'forbidden', { status: 403, error: 'forbidden', redirectUrl: location })
+    : redirect(location);
 }
 
 export const portClass = defineClass({

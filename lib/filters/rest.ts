@@ -2,8 +2,14 @@ import { parsePermission } from '../realms/permission.js';
 import { authorizationClass, isPermitted } from './authorization.js';
 
 const ACTIONS = new Map([
-  ['GET', 'read'], ['HEAD', 'read'], ['OPTIONS', 'read'], ['TRACE', 'read'],
-  ['POST', 'create'], ['MKCOL', 'create'], ['PUT', 'update'], ['DELETE', 'delete'],
+  ['GET', 'read'],
+  ['HEAD', 'read'],
+  ['OPTIONS', 'read'],
+  ['TRACE', 'read'],
+  ['POST', 'create'],
+  ['MKCOL', 'create'],
+  ['PUT', 'update'],
+  ['DELETE', 'delete'],
 ]);
 
 export const restClass = authorizationClass({

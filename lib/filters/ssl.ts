@@ -10,7 +10,11 @@ export const sslClass = defineClass({
   help: 'Redirects a request that did not come over HTTPS.',
   properties: {
     ...connectionProperties,
-    port: optionalInteger("The HTTPS port, unless the rule gives one. Unless set any passes, and a redirect goes to the TLS listener's, or 443.", 1, 65_535),
+    port: optionalInteger(
+      "The HTTPS port, unless the rule gives one. Unless set any passes, and a redirect goes to the TLS listener's, or 443.",
+      1,
+      65_535,
+    ),
     hsts: group('Strict-Transport-Security on the replies that pass.', {
       enabled: flag('Sends the header.', false),
       maxAge: integer('Seconds for which browsers insist on HTTPS.', 31_536_000),

@@ -12,7 +12,12 @@ import type { Subject } from '../sessions/subject.js';
 
 /** Null where nothing runs out. */
 function secondsLeft(subject: Subject | undefined, limits: SessionLimits): number | null {
-  const end = subject?.by === 'session' ? expiryOf(subject.session, limits) : subject?.by === 'rememberMe' ? subject.token.expiresAt : Infinity;
+  const end =
+    subject?.by === 'session'
+      ? expiryOf(subject.session, limits)
+      : subject?.by === 'rememberMe'
+        ? subject.token.expiresAt
+        : Infinity;
   return end === Infinity ? null : Math.max(0, Math.floor((end - Date.now()) / 1000));
 }
 
@@ -27,12 +32,13 @@ export function subjectRoute(site: Site): Route {
         throw error instanceof SettingError ? new RequestError(`${error.message}.`) : error;
       }
     };
-    const answers = (name: string, ask: (text: string) => boolean): object => Object.fromEntries(query.getAll(name).map((text) => [text, ask(text)]));
+    const answers = (name: string, ask: (text: string) => boolean): object =>
+      Object.fromEntries(query.getAll(name).map((text) => [text, ask(text)]));
     return json(200, 'served', {
       principal: identity?.user ?? null,
       authenticated: isAuthenticated(subject),
       remembered: subject?.by === 'rememberMe',
-      roles: [...identity?.roles ?? []],
+      roles: [...(identity?.roles ?? [])],
       permissions: identity?.permissions.map(({ text }) => text) ?? [],
       expiresIn: secondsLeft(subject, services.sessions.settings),
       hasRole: answers('role', (role) => identity?.roles.has(role) === true),

@@ -14,7 +14,8 @@ export const userClass = defineClass({
     login: { url: loginUrl },
     bind(_, site) {
       const isLoginPath = loginPathTest(loginUrl, site);
-      return (visit) => (visit.knownSubject || isLoginPath(visit.path) || visit.subject ? undefined : askToLogIn(visit, loginUrl, site));
+      return (visit) =>
+        visit.knownSubject || isLoginPath(visit.path) || visit.subject ? undefined : askToLogIn(visit, loginUrl, site);
     },
   }),
 });

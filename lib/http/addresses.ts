@@ -13,7 +13,10 @@ export function networkOf(address: string): string {
   const plain = plainAddress(address.toLowerCase()).replace(/%.*/, '');
   if (isIP(plain) !== 6) return plain;
   // The URL parser writes every address one way, with hex groups only.
-  const [head = [], tail = []] = new URL(`http://[${plain}]`).hostname.slice(1, -1).split('::').map((half) => half.split(':').filter(Boolean));
+  const [head = [], tail = []] = new URL(`http://[${plain}]`).hostname
+    .slice(1, -1)
+    .split('::')
+    .map((half) => half.split(':').filter(Boolean));
   return `${[...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail].slice(0, 4).join(':')}::/64`;
 }
 
@@ -30,7 +33,10 @@ export class AddressSet {
       const version = isIP(address);
       const width = version === 4 ? 32 : 128;
       if (version === 0 || Number(bits ?? 0) > width) {
-        throw new SettingError(`"${range}" is not an IP address or range`, 'write addresses such as 10.0.0.5, 10.0.0.0/8 or fd00::/8');
+        throw new SettingError(
+          `"${range}" is not an IP address or range`,
+          'write addresses such as 10.0.0.5, 10.0.0.0/8 or fd00::/8',
+        );
       }
       this.#ranges.addSubnet(address, Number(bits ?? width), version === 4 ? 'ipv4' : 'ipv6');
     }
@@ -55,6 +61,12 @@ export function addresses(help: string): ValueProperty<AddressSet> {
     type: 'addresses',
     help,
     default: new AddressSet([]),
-    read: (value) => new AddressSet(value.items().flatMap((item) => item.split(/\s+/)).filter(Boolean)),
+    read: (value) =>
+      new AddressSet(
+        value
+          .items()
+          .flatMap((item) => item.split(/\s+/))
+          .filter(Boolean),
+      ),
   };
 }

@@ -25,9 +25,12 @@ export function readBody(request: IncomingMessage, limit: number, timeout: numbe
       else chunks.push(chunk);
     };
     const timer = setTimeout(() => fail(new RequestError('The body did not arrive in time.', 408)), timeout).unref();
-    request.on('data', collect).on('error', () => fail(new RequestError('The body broke off.'))).on('end', () => {
-      clearTimeout(timer);
-      resolve(Buffer.concat(chunks));
-    });
+    request
+      .on('data', collect)
+      .on('error', () => fail(new RequestError('The body broke off.')))
+      .on('end', () => {
+        clearTimeout(timer);
+        resolve(Buffer.concat(chunks));
+      });
   });
 }

@@ -37,7 +37,11 @@ function nameOf(pair: string): string {
 /** A Cookie header less the named cookies; the others keep their bytes. */
 export function withoutCookies(header: string, names: ReadonlySet<string>): string {
   if (!header.includes(';')) return names.has(nameOf(header)) ? '' : header;
-  return header.split(';').filter((pair) => !names.has(nameOf(pair))).join(';').trimStart();
+  return header
+    .split(';')
+    .filter((pair) => !names.has(nameOf(pair)))
+    .join(';')
+    .trimStart();
 }
 
 /** The name under which a browser will send back the cookie of a Set-Cookie line: a nameless one comes back as its bare value. */

@@ -10,7 +10,10 @@ export interface ListenAddress {
 export function parseListenAddress(written: string): ListenAddress {
   const [, bracketed, name, port] = /^(?:\[([\da-f:.]+)\]:|([\w.-]*):)?(\d{1,5})$/i.exec(written) ?? [];
   if (port === undefined || Number(port) > 65_535) {
-    throw new SettingError('this is not an address to listen on', 'write HOST:PORT, such as 127.0.0.1:8000, 0.0.0.0:8000 or [::]:8000');
+    throw new SettingError(
+      'this is not an address to listen on',
+      'write HOST:PORT, such as 127.0.0.1:8000, 0.0.0.0:8000 or [::]:8000',
+    );
   }
   return { host: bracketed ?? (name === '' ? '0.0.0.0' : (name ?? '127.0.0.1')), port: Number(port) };
 }

@@ -24,8 +24,14 @@ export function isPageLoad(request: RequestDescription): boolean {
   return (accept ?? '*/*') === '*/*' && request.headers.referer === undefined && !/\.(?:ico|png)(?:\?|$)/i.test(request.target);
 }
 
-/** Whether the Origin header names another site. Behind an undeclared TLS proxy the scheme is unknown, so https counts as ours. */
-export function hasForeignOrigin({ headers: { origin }, host, port, secure }: RequestDescription, trusted: readonly string[]): boolean {
+/**
+ * Whether the Origin header names another site. Behind an undeclared TLS proxy the scheme is unknown, so https counts as
+ * ours.
+ */
+export function hasForeignOrigin(
+  { headers: { origin }, host, port, secure }: RequestDescription,
+  trusted: readonly string[],
+): boolean {
   if (origin === undefined || trusted.includes(origin)) return false;
   if (!URL.canParse(origin)) return true;
   const from = new URL(origin);

@@ -29,7 +29,11 @@ function hopAddress(hop: string): string {
 /** Believes X-Forwarded-* only as far back as the chain of trusted proxies reaches: anything earlier is the client's own word. */
 export function findOrigin(peer: Peer, host: string, headers: IncomingHttpHeaders, trusted: AddressSet): Origin {
   if (!trusted.has(peer.address)) return originOf(peer.address, peer.secure, host, false);
-  const listed = (name: string): string[] => (headerOf({ headers }, name) ?? '').split(',').map((item) => item.trim()).filter(Boolean);
+  const listed = (name: string): string[] =>
+    (headerOf({ headers }, name) ?? '')
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
 
   const hops = listed('x-forwarded-for');
   let client = peer.address;

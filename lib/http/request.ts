@@ -23,7 +23,10 @@ export interface RequestDescription extends Origin {
 
 /** The request is at fault. The message is shown to the client. */
 export class RequestError extends Error {
-  constructor(message: string, readonly status: 400 | 408 | 413 = 400) {
+  constructor(
+    message: string,
+    readonly status: 400 | 408 | 413 = 400,
+  ) {
     super(message);
   }
 }

@@ -20,7 +20,10 @@ export function refuseAmbiguous({ key, value }: Entry, { semicolonsSeparate = fa
     throw new SettingError('the line has curly quotes, which do not quote anything', `use straight double quotes ("); ${AS_IS}`);
   }
   if (/[\uFF0C\uFF1D\uFF1A]/.test(unquoted)) {
-    throw new SettingError('the line has a full-width comma, colon or equals sign, which separates nothing', `type the ASCII sign; ${AS_IS}`);
+    throw new SettingError(
+      'the line has a full-width comma, colon or equals sign, which separates nothing',
+      `type the ASCII sign; ${AS_IS}`,
+    );
   }
   if (/[\u200B\u2060\uFEFF\u00AD]|[^\P{Cc}\t]/u.test(unquoted)) {
     throw new SettingError('the line has an invisible character, such as a zero-width space', `type the line again; ${AS_IS}`);

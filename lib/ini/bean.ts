@@ -13,7 +13,12 @@ export class Bean<T = unknown> {
   damaged = false;
 
   /** `place` is absent for an implicit object. */
-  constructor(readonly name: string, readonly spec: ClassSpec<T>, readonly place?: Place, readonly parent?: Bean) {}
+  constructor(
+    readonly name: string,
+    readonly spec: ClassSpec<T>,
+    readonly place?: Place,
+    readonly parent?: Bean,
+  ) {}
 
   /** The nearest line that has to do with it. */
   get nearestPlace(): Place | undefined {

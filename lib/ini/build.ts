@@ -54,7 +54,8 @@ export class Builder {
         name: bean.name,
         manage: (resource) => void this.resources.push(resource),
         isSet: (property) => bean.places.has(property),
-        lastSet: <Name extends string>(...names: Name[]) => [...bean.places.keys()].findLast((name): name is Name => names.includes(name as Name)),
+        lastSet: <Name extends string>(...names: Name[]) =>
+          [...bean.places.keys()].findLast((name): name is Name => names.includes(name as Name)),
         warn: (code, message, mend, property) => this.diagnostics.warn(code, placeFor(property), message, mend),
       });
     } catch (error) {

@@ -21,7 +21,10 @@ export function encodingOf(bytes: Buffer, named = 'utf-8'): string {
   try {
     ({ encoding } = new TextDecoder(named));
   } catch {
-    throw new SettingError(`"${named}" is not a known encoding`, 'give --encoding a name such as gbk, big5, shift_jis or windows-1252');
+    throw new SettingError(
+      `"${named}" is not a known encoding`,
+      'give --encoding a name such as gbk, big5, shift_jis or windows-1252',
+    );
   }
   return markedEncoding(bytes) ?? encoding;
 }

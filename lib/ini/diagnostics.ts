@@ -94,6 +94,11 @@ export class ConfigError extends Error {
   readonly code = 'SHIRO_GATEWAY_CONFIG';
 
   constructor(readonly diagnostics: readonly Diagnostic[]) {
-    super(diagnostics.filter(({ severity }) => severity === 'error').map(formatDiagnostic).join('\n'));
+    super(
+      diagnostics
+        .filter(({ severity }) => severity === 'error')
+        .map(formatDiagnostic)
+        .join('\n'),
+    );
   }
 }

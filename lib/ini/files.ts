@@ -4,7 +4,10 @@ import { SettingError } from './schema.js';
 const LARGEST_FILE = 64 * 1024 * 1024;
 
 function tooLarge(): SettingError {
-  return new SettingError('the file is larger than 64 MB', 'check that this is the right file; keep this many users in a database');
+  return new SettingError(
+    'the file is larger than 64 MB',
+    'check that this is the right file; keep this many users in a database',
+  );
 }
 
 function readLimited(descriptor: number): Buffer {
@@ -49,10 +52,16 @@ export function readConfigFile(path: string): Buffer {
   return current ? current.read(path) : readFromDisk(path);
 }
 
-/** The files of one reading of a configuration. With their `contents`, another process reads the very same, whatever is on disk by then. */
+/**
+ * The files of one reading of a configuration. With their `contents`, another process reads the very same, whatever is on
+ * disk by then.
+ */
 export class ConfigFiles {
   /** `beforeReading` hears of each file that is sought on disk, whether or not it is there. */
-  constructor(readonly contents = new Map<string, Buffer>(), private readonly beforeReading?: (path: string) => void) {}
+  constructor(
+    readonly contents = new Map<string, Buffer>(),
+    private readonly beforeReading?: (path: string) => void,
+  ) {}
 
   read(path: string): Buffer {
     if (!this.contents.has(path)) {
@@ -63,7 +72,10 @@ export class ConfigFiles {
   }
 }
 
-/** Has `readConfigFile` use `files` during `work`, which must be synchronous. Any class may read a file, so passing it down would touch them all. */
+/**
+ * Has `readConfigFile` use `files` during `work`, which must be synchronous. Any class may read a file, so passing it down
+ * would touch them all.
+ */
 export function withFiles<T>(files: ConfigFiles, work: () => T): T {
   current = files;
   try {

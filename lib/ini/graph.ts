@@ -93,7 +93,8 @@ export class ObjectGraph {
       const next = bean.child(name);
       if (!next && bean.damaged) throw new UsesBrokenObject();
       if (!next) {
-        const mend = property.form === 'value' || property.many ? 'remove the rest of the key' : `first write ${bean.name}.${name} = $name`;
+        const mend =
+          property.form === 'value' || property.many ? 'remove the rest of the key' : `first write ${bean.name}.${name} = $name`;
         throw new SettingError(`${bean.name}.${name} does not hold an object with properties`, mend);
       }
       bean = next;
@@ -106,9 +107,10 @@ export class ObjectGraph {
     const bean = this.objects.get(name);
     if (bean) return bean;
     const later = this.#definedAt.get(name);
-    const mend = later === undefined
-      ? didYouMean(name, this.objects.keys(), `define it on an earlier line: ${name} = CLASS`)
-      : `move its definition${later ? ` (line ${later})` : ''} above this line`;
+    const mend =
+      later === undefined
+        ? didYouMean(name, this.objects.keys(), `define it on an earlier line: ${name} = CLASS`)
+        : `move its definition${later ? ` (line ${later})` : ''} above this line`;
     throw new SettingError(`there is no object "${name}" at this point`, mend);
   }
 
@@ -119,12 +121,20 @@ export class ObjectGraph {
     const known = Object.entries(bean.spec.properties);
     const useful = known.filter(([, { type }]) => type !== 'ignored').map(([key]) => key);
     const otherwise = useful.length > 0 ? `it has ${useful.join(', ')}` : 'remove the line';
-    throw new SettingError(`${bean.name} has no property "${name}"`, didYouMean(name, known.map(([key]) => key), otherwise));
+    throw new SettingError(
+      `${bean.name} has no property "${name}"`,
+      didYouMean(
+        name,
+        known.map(([key]) => key),
+        otherwise,
+      ),
+    );
   }
 
   #assign(bean: Bean, name: string, entry: Entry, mapKey?: string): boolean {
     const property = this.#propertyOf(bean, name);
-    const showable = property.form === 'value' ? !property.secret || /^(?:true|false)$/.test(entry.value) : REFERENCE.test(entry.value);
+    const showable =
+      property.form === 'value' ? !property.secret || /^(?:true|false)$/.test(entry.value) : REFERENCE.test(entry.value);
     const place = placeOf(entry, showable ? entry.value.replace(/^(\w+:\/\/)?.*@/, `$1${MASK}@`) : undefined);
     try {
       const value = this.#read(bean, name, property, entry, place, mapKey);
@@ -152,7 +162,10 @@ export class ObjectGraph {
     if (property.form === 'reference') return this.#readReference(property, entry.value);
     if (entry.value === 'null') return property.default;
     if (REFERENCE.test(entry.value)) {
-      throw new SettingError(`a leading $ makes the value a reference, but ${name} takes ${property.type}`, 'write \\$ for a literal $, or ${NAME} for a variable');
+      throw new SettingError(
+        `a leading $ makes the value a reference, but ${name} takes ${property.type}`,
+        'write \\$ for a literal $, or ${NAME} for a variable',
+      );
     }
     const value = valueOf(entry.value, expand, folder);
     if (mapKey === undefined) return property.read(value);
@@ -164,11 +177,15 @@ export class ObjectGraph {
   #readReference(property: ReferenceProperty<unknown>, written: string): Bean | Bean[] | undefined {
     if (written === 'null' && (property.nullable || !property.implicit)) return undefined;
     const beans = splitList(written).map((item) => {
-      if (!REFERENCE.test(item)) throw new SettingError(`the value must refer to a ${property.kind.name}`, 'write $ and the name of an object');
+      if (!REFERENCE.test(item))
+        throw new SettingError(`the value must refer to a ${property.kind.name}`, 'write $ and the name of an object');
       const bean = this.#find(item.slice(1));
       bean.referenced = true;
       if (bean.spec.kind === property.kind) return bean;
-      throw new SettingError(`${item} is a ${bean.spec.kind.name}, not a ${property.kind.name}`, `refer to a ${property.kind.name}`);
+      throw new SettingError(
+        `${item} is a ${bean.spec.kind.name}, not a ${property.kind.name}`,
+        `refer to a ${property.kind.name}`,
+      );
     });
     if (beans.length === 0 || (beans.length > 1 && !property.many)) {
       throw new SettingError(`the value must refer to one ${property.kind.name}`, 'write $ and the name of an object');

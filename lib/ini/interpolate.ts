@@ -8,10 +8,14 @@ export type Expand = (text: string) => string;
 
 export function expander(env: NodeJS.ProcessEnv, folder: string): Expand {
   const lookUp = (expression: string): string => {
-    if (expression.startsWith('file:')) return decode(readNamedFile(resolve(folder, expression.slice('file:'.length))).content).replace(/\r?\n$/, '');
+    if (expression.startsWith('file:'))
+      return decode(readNamedFile(resolve(folder, expression.slice('file:'.length))).content).replace(/\r?\n$/, '');
     const [, name, fallback] = /^(?:env:)?([A-Za-z_][\w.]*)(?::-(.*))?$/s.exec(expression) ?? [];
     if (name === undefined || fallback?.includes('${')) {
-      throw new SettingError('the text in ${...} is not understood', 'write ${VAR}, ${VAR:-default} or ${file:PATH}; $${ stands for a literal ${');
+      throw new SettingError(
+        'the text in ${...} is not understood',
+        'write ${VAR}, ${VAR:-default} or ${file:PATH}; $${ stands for a literal ${',
+      );
     }
     const value = Object.hasOwn(env, name) ? env[name] : undefined;
     if (fallback !== undefined) return value || fallback;

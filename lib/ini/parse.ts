@@ -56,12 +56,15 @@ function withoutTrailingComment(line: string, before: string): string {
 const LONGEST_ENTRY = 1024 * 1024;
 
 function addEntry(section: Section, text: string, where: Omit<Entry, 'key' | 'value'>, diagnostics: Diagnostics): void {
-  if (text.length > LONGEST_ENTRY) return diagnostics.error(where, 'the line is longer than 1 MB', 'check that this is the right file');
+  if (text.length > LONGEST_ENTRY)
+    return diagnostics.error(where, 'the line is longer than 1 MB', 'check that this is the right file');
   const [key, value] = splitEntry(text);
   if (key === '' || value === '') {
     // A lone word may be a password that lost its line.
     const shown = key !== '' && (/^[/[]/.test(key) || /^(?:\w+\.[\w.]+\s*|[\w@.-]+\s+)[:=]$/.test(text)) ? text : MASK;
-    const mend = key.startsWith('[') ? 'write a section header as [name], alone on its line' : 'write key = value, or start the line with #';
+    const mend = key.startsWith('[')
+      ? 'write a section header as [name], alone on its line'
+      : 'write key = value, or start the line with #';
     return diagnostics.error({ ...where, shown }, `the line has no ${key === '' ? 'key' : 'value'}`, mend);
   }
   const earlier = section.entries.get(key);

@@ -81,7 +81,14 @@ export function choice<const T extends string>(help: string, choices: readonly T
 }
 
 export function list(help: string, initial: readonly string[] = []): ValueProperty<readonly string[]> {
-  return { form: 'value', type: 'list', help, default: initial, writtenDefault: initial.join(', '), read: (value) => value.items() };
+  return {
+    form: 'value',
+    type: 'list',
+    help,
+    default: initial,
+    writtenDefault: initial.join(', '),
+    read: (value) => value.items(),
+  };
 }
 
 export function map(help: string): ValueProperty<ReadonlyMap<string, string>> {
@@ -90,12 +97,14 @@ export function map(help: string): ValueProperty<ReadonlyMap<string, string>> {
 
 /** Shiro's notation for a byte array: Base64, or hex after `0x`. */
 export function bytes(help: string): ValueProperty<Buffer | undefined> {
-  return secret(optional('bytes', help, (value) => {
-    const written = value.text();
-    if (/^0x([0-9a-f]{2})+$/i.test(written)) return Buffer.from(written.slice(2), 'hex');
-    if (/^[A-Za-z0-9+/]{2,}={0,2}$/.test(written)) return Buffer.from(written, 'base64');
-    throw new SettingError('the value is neither Base64 nor 0x followed by hex', 'make one with: openssl rand -base64 32');
-  }));
+  return secret(
+    optional('bytes', help, (value) => {
+      const written = value.text();
+      if (/^0x([0-9a-f]{2})+$/i.test(written)) return Buffer.from(written.slice(2), 'hex');
+      if (/^[A-Za-z0-9+/]{2,}={0,2}$/.test(written)) return Buffer.from(written, 'base64');
+      throw new SettingError('the value is neither Base64 nor 0x followed by hex', 'make one with: openssl rand -base64 32');
+    }),
+  );
 }
 
 export interface FileContent {
@@ -108,7 +117,10 @@ export function readNamedFile(path: string): FileContent {
     return { path, content: readConfigFile(path) };
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
-    throw new SettingError(`cannot read ${path}: ${error.message}`, "check the path and its permissions; a relative path starts at the INI file's folder");
+    throw new SettingError(
+      `cannot read ${path}: ${error.message}`,
+      "check the path and its permissions; a relative path starts at the INI file's folder",
+    );
   }
 }
 
@@ -119,7 +131,13 @@ export function file(help: string): ValueProperty<FileContent | undefined> {
 /** Real properties that have no effect here. Any value is accepted, with a note. */
 export function ignored(names: readonly string[], reason = 'it only has meaning inside a JVM'): Record<never, never> {
   const property: ValueProperty<undefined> = {
-    form: 'value', type: 'ignored', help: reason, default: undefined, ignored: true, secret: true, read: () => undefined,
+    form: 'value',
+    type: 'ignored',
+    help: reason,
+    default: undefined,
+    ignored: true,
+    secret: true,
+    read: () => undefined,
   };
   return Object.fromEntries(names.map((name) => [name, property]));
 }

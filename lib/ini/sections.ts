@@ -23,12 +23,24 @@ export function readSections(text: string, file: string, diagnostics: Diagnostic
     const place = { file, line, shown: `[${written}]` };
     const earlier = name && found.get(name);
     if (name === undefined) {
-      diagnostics.error(place, `unknown section [${written}]`, didYouMean(written, SECTIONS, `the sections are ${SECTIONS.join(', ')}`));
+      diagnostics.error(
+        place,
+        `unknown section [${written}]`,
+        didYouMean(written, SECTIONS, `the sections are ${SECTIONS.join(', ')}`),
+      );
     } else if (earlier?.line === 0) {
-      diagnostics.error({ file, line: earlier.entries[0]!.line }, 'this line stands before any section', 'move it under a header, or start it with #');
+      diagnostics.error(
+        { file, line: earlier.entries[0]!.line },
+        'this line stands before any section',
+        'move it under a header, or start it with #',
+      );
       found.set(name, { line, entries: [...entries.values()] });
     } else if (earlier) {
-      diagnostics.error(place, `[${name}] is repeated; Shiro would drop the one at line ${earlier.line}`, 'merge the two sections');
+      diagnostics.error(
+        place,
+        `[${name}] is repeated; Shiro would drop the one at line ${earlier.line}`,
+        'merge the two sections',
+      );
       for (const entry of entries.values()) earlier.entries.push(entry);
     } else {
       found.set(name, { line, entries: [...entries.values()] });
@@ -36,14 +48,30 @@ export function readSections(text: string, file: string, diagnostics: Diagnostic
     for (const lost of replaced) {
       const winner = entries.get(lost.key)!;
       const message = `"${lost.key}" is set again here, so its value at line ${lost.line} is ignored`;
-      diagnostics.warn('duplicate-key', placeOf(winner, name === 'urls' ? winner.value : undefined), message, 'remove one of the two lines');
+      diagnostics.warn(
+        'duplicate-key',
+        placeOf(winner, name === 'urls' ? winner.value : undefined),
+        message,
+        'remove one of the two lines',
+      );
     }
   }
   if (found.size === 0 && !diagnostics.hasErrors) {
-    diagnostics.error({ file, line: 0 }, 'the file has no settings', 'check that this is the right file; shiro.ini.example is one to start from');
+    diagnostics.error(
+      { file, line: 0 },
+      'the file has no settings',
+      'check that this is the right file; shiro.ini.example is one to start from',
+    );
   }
   const of = (name: SectionName): Entry[] => found.get(name)?.entries ?? [];
-  return { file, folder: dirname(resolve(file)), main: [...of('main'), ...of('filters')], users: of('users'), roles: of('roles'), urls: of('urls') };
+  return {
+    file,
+    folder: dirname(resolve(file)),
+    main: [...of('main'), ...of('filters')],
+    users: of('users'),
+    roles: of('roles'),
+    urls: of('urls'),
+  };
 }
 
 /** Undefined, with an error reported, when the file cannot be read as text. */

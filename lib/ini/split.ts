@@ -27,5 +27,7 @@ export function unquote(piece: string): string {
 
 /** A comma-separated list with Shiro's quoting, less its empty items. */
 export function splitList(text: string): string[] {
-  return splitOutsideQuotes(text).map(unquote).filter((item) => item !== '');
+  return splitOutsideQuotes(text)
+    .map(unquote)
+    .filter((item) => item !== '');
 }

@@ -10,11 +10,15 @@ export function valueOf(written: string, expand: Expand, folder: string): Value 
   return {
     text,
     items: () => splitList(written).map(expand),
-    pairs: () => splitOutsideQuotes(written).filter((pair) => pair.trim() !== '').map((pair) => {
-      const [key = '', ...rest] = splitOutsideQuotes(pair, ':');
-      if (rest.length === 0) throw new SettingError('a map entry has no ":"', 'write key:value, key:value and quote any part that has a comma');
-      return [expand(unquote(key)), expand(unquote(rest.join(':')))];
-    }),
+    pairs: () =>
+      splitOutsideQuotes(written)
+        .filter((pair) => pair.trim() !== '')
+        .map((pair) => {
+          const [key = '', ...rest] = splitOutsideQuotes(pair, ':');
+          if (rest.length === 0)
+            throw new SettingError('a map entry has no ":"', 'write key:value, key:value and quote any part that has a comma');
+          return [expand(unquote(key)), expand(unquote(rest.join(':')))];
+        }),
     path: () => resolve(folder, text().replace(/^(file|classpath):/, '')),
   };
 }

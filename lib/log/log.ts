@@ -21,12 +21,18 @@ export class Log {
 
   write(level: Level, event: string, fields: Fields): void {
     const rest = JSON.stringify(fields);
-    this.#add(`{"time":"${this.#now()}","level":"${level}","event":"${event}"${rest === '{}' ? '' : ','}${rest.slice(1)}\n`, event === 'access');
+    this.#add(
+      `{"time":"${this.#now()}","level":"${level}","event":"${event}"${rest === '{}' ? '' : ','}${rest.slice(1)}\n`,
+      event === 'access',
+    );
   }
 
   /** An error's own message is logged only where it was written for that. */
   fault(error: unknown, fields: Fields = {}): void {
-    this.write('error', 'fault', { ...fields, message: error instanceof UnavailableError ? error.message : describeFault(error) });
+    this.write('error', 'fault', {
+      ...fields,
+      message: error instanceof UnavailableError ? error.message : describeFault(error),
+    });
   }
 
   /** Passes on a worker's lines, whole, so that those of several do not run into each other. */

@@ -17,19 +17,23 @@ export class Metrics {
   readonly #requests = this.#counter('requests_total', 'Requests, by verdict and class of status.', ['verdict', 'status']);
   readonly #events = this.#counter('events_total', 'Logins, failures, lockouts, refusals and changes of session.', ['event']);
   readonly #reloads = this.#counter('reloads_total', 'Attempts to reload the configuration.', ['result']);
-  readonly #stale = new Gauge({ ...this.#named('config_stale', '1 while the file on disk is broken or held back.'), aggregator: 'max' });
+  readonly #stale = new Gauge({
+    ...this.#named('config_stale', '1 while the file on disk is broken or held back.'),
+    aggregator: 'max',
+  });
   readonly #upstream = new Histogram({
     ...this.#named('upstream_seconds', "Time until the app's reply begins."),
     buckets: [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60],
   });
 
   constructor(read: () => Readings) {
-    const gauge = (name: string, help: string, value: () => number): Gauge => new Gauge({
-      ...this.#named(name, help),
-      collect() {
-        this.set(value());
-      },
-    });
+    const gauge = (name: string, help: string, value: () => number): Gauge =>
+      new Gauge({
+        ...this.#named(name, help),
+        collect() {
+          this.set(value());
+        },
+      });
     gauge('open_streams', 'Open WebSockets and event streams.', () => read().openStreams);
     gauge('sessions', 'Sessions in memory; 0 with Redis.', () => read().sessionsInMemory);
     gauge('resident_memory_bytes', 'Resident memory of all its processes.', () => process.memoryUsage.rss());

@@ -14,7 +14,8 @@ function parse(json: string): Line | undefined {
   }
 }
 
-const quoted = (value: unknown): string => (typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value));
+const quoted = (value: unknown): string =>
+  typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value);
 
 /** A JSON log line as text for a person. What is no such line, such as a plug-in's own output, stays as it is. */
 export function readable(json: string): string {
@@ -24,7 +25,9 @@ export function readable(json: string): string {
   const leading = event === 'access' ? ['status', 'method', 'path'] : [];
   const words = [
     ...leading.map((name) => quoted(fields[name] ?? '-')),
-    ...Object.entries(fields).filter(([name]) => !leading.includes(name)).map(([name, value]) => `${name}=${quoted(value)}`),
+    ...Object.entries(fields)
+      .filter(([name]) => !leading.includes(name))
+      .map(([name, value]) => `${name}=${quoted(value)}`),
   ];
   const clock = new Date(time).toTimeString().slice(0, 8);
   return `${styleText('dim', clock)} ${styleText(COLOURS[level], level.padEnd(5))} ${styleText('bold', event)} ${printable(words.join(' '))}\n`;

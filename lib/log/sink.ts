@@ -14,7 +14,10 @@ export class Sink {
   #batch = '';
   readonly #timer = setTimeout(() => this.flush(), LONGEST_WAIT).unref();
 
-  constructor(private readonly output: Writable, private readonly onGap: (lines: number) => void) {
+  constructor(
+    private readonly output: Writable,
+    private readonly onGap: (lines: number) => void,
+  ) {
     // Node writes to a terminal synchronously, so one that is paused would stop the gateway.
     (output as { _handle?: { setBlocking?(blocking: boolean): void } })._handle?.setBlocking?.(false);
     // A reader that has gone is no reason to stop serving.
@@ -22,7 +25,8 @@ export class Sink {
   }
 
   add(line: string, isRoutine: boolean): void {
-    if (!this.output.writable || this.output.writableLength + this.#batch.length > (isRoutine ? ROOM.routine : ROOM.other)) return void this.dropped++;
+    if (!this.output.writable || this.output.writableLength + this.#batch.length > (isRoutine ? ROOM.routine : ROOM.other))
+      return void this.dropped++;
     this.#batch += line;
     if (!isRoutine || this.#batch.length >= FULL_BATCH) this.flush();
     else if (this.#batch === line) this.#timer.refresh();

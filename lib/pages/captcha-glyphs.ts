@@ -1,4 +1,7 @@
-/** Strokes on a grid 5 wide and 9 high, as pairs of x and y digits. Signs that are easily confused, such as O and 0, are left out. */
+/**
+ * Strokes on a grid 5 wide and 9 high, as pairs of x and y digits. Signs that are easily confused, such as O and 0, are
+ * left out.
+ */
 export const GLYPHS: Readonly<Record<string, string>> = {
   A: '082048 1535',
   C: '413010010718384746',

@@ -45,10 +45,13 @@ class Canvas {
 function drawSign(canvas: Canvas, sign: string, centreX: number): void {
   const [angle, scale, centreY] = [between(-0.3, 0.3), between(3.8, 4.6), between(28, 36)];
   for (const stroke of GLYPHS[sign]!.split(' ')) {
-    canvas.stroke(stroke.match(/../g)!.map((pair): Point => {
-      const [x, y] = [(Number(pair[0]) - 2) * scale * 1.25, (Number(pair[1]) - 4) * scale];
-      return [centreX + x * Math.cos(angle) - y * Math.sin(angle), centreY + x * Math.sin(angle) + y * Math.cos(angle)];
-    }), between(1.5, 1.9));
+    canvas.stroke(
+      stroke.match(/../g)!.map((pair): Point => {
+        const [x, y] = [(Number(pair[0]) - 2) * scale * 1.25, (Number(pair[1]) - 4) * scale];
+        return [centreX + x * Math.cos(angle) - y * Math.sin(angle), centreY + x * Math.sin(angle) + y * Math.cos(angle)];
+      }),
+      between(1.5, 1.9),
+    );
   }
 }
 
@@ -63,8 +66,17 @@ function chunk(type: string, data: Buffer): Buffer {
 export function drawCaptcha(answer: string): Buffer {
   const canvas = new Canvas();
   [...answer].forEach((sign, index) => drawSign(canvas, sign, ((index + 1) * WIDTH) / (answer.length + 1) + between(-3, 3)));
-  for (let line = 0; line < 2; line++) canvas.stroke([0, 0.5, 1].map((along): Point => [along * WIDTH, between(10, HEIGHT - 10)]), 0.7);
+  for (let line = 0; line < 2; line++)
+    canvas.stroke(
+      [0, 0.5, 1].map((along): Point => [along * WIDTH, between(10, HEIGHT - 10)]),
+      0.7,
+    );
   const header = Buffer.from([0, 0, 0, WIDTH, 0, 0, 0, HEIGHT, 8, 0, 0, 0, 0]);
   const signature = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
-  return Buffer.concat([signature, chunk('IHDR', header), chunk('IDAT', deflateSync(canvas.rows, { level: 1 })), chunk('IEND', Buffer.alloc(0))]);
+  return Buffer.concat([
+    signature,
+    chunk('IHDR', header),
+    chunk('IDAT', deflateSync(canvas.rows, { level: 1 })),
+    chunk('IEND', Buffer.alloc(0)),
+  ]);
 }

@@ -21,22 +21,30 @@ export function writingDirection(key: string): 'ltr' | 'rtl' {
 }
 
 function readRanges(header: string): { key: string; quality: number }[] {
-  return header.toLowerCase().split(',', MOST_RANGES).flatMap((item) => {
-    const [, tag, quality = '1'] = RANGE.exec(item.trim()) ?? [];
-    return tag === undefined ? [] : [{ key: languageKey(tag), quality: Number(quality) }];
-  });
+  return header
+    .toLowerCase()
+    .split(',', MOST_RANGES)
+    .flatMap((item) => {
+      const [, tag, quality = '1'] = RANGE.exec(item.trim()) ?? [];
+      return tag === undefined ? [] : [{ key: languageKey(tag), quality: Number(quality) }];
+    });
 }
 
 /** The one of `offered` (language keys, the default first) that an Accept-Language header prefers. */
 export function chooseLanguage(header: string | undefined, offered: readonly string[]): string {
   const ranges = readRanges(header ?? '');
-  const wanted = ranges.filter(({ quality }) => quality > 0).sort((a, b) => b.quality - a.quality).map(({ key }) => key);
+  const wanted = ranges
+    .filter(({ quality }) => quality > 0)
+    .sort((a, b) => b.quality - a.quality)
+    .map(({ key }) => key);
   const allowed = offered.filter((key) => wanted.includes(key) || !ranges.some((range) => range.key === key));
   for (const key of wanted) {
     const language = primaryLanguage(key);
-    const found = key === '*'
-      ? allowed.find((other) => !wanted.includes(other))
-      : [key, language].find((other) => allowed.includes(other)) ?? allowed.find((other) => primaryLanguage(other) === language);
+    const found =
+      key === '*'
+        ? allowed.find((other) => !wanted.includes(other))
+        : ([key, language].find((other) => allowed.includes(other)) ??
+          allowed.find((other) => primaryLanguage(other) === language));
     if (found !== undefined) return found;
   }
   return allowed[0] ?? offered[0]!;

@@ -25,7 +25,12 @@ function protectLine(line: string): string {
 
 function readSections(source: string): [string, Record<string, unknown>][] {
   if (source.includes('\uFFFD') || source.includes('\0')) throw fault('some bytes are not UTF-8', 'save the file as UTF-8');
-  const parsed: Record<string, unknown> = parse(source.split(/[\r\n\u2028\u2029]/).map(protectLine).join('\n'));
+  const parsed: Record<string, unknown> = parse(
+    source
+      .split(/[\r\n\u2028\u2029]/)
+      .map(protectLine)
+      .join('\n'),
+  );
   return Object.entries(parsed).map(([name, section]) => {
     if (typeof section !== 'object' || section === null) {
       throw fault(`"${name}" is outside any section`, 'put it under a language, such as [en], alone on its line');
@@ -37,7 +42,10 @@ function readSections(source: string): [string, Record<string, unknown>][] {
 
 function checkText(tag: string, key: string, text: unknown, english: Language['texts']): string {
   if (!Object.hasOwn(english, key)) {
-    throw fault(`[${tag}] has the unknown key "${key}"`, didYouMean(key, Object.keys(english), 'conf/messages.ini lists the keys'));
+    throw fault(
+      `[${tag}] has the unknown key "${key}"`,
+      didYouMean(key, Object.keys(english), 'conf/messages.ini lists the keys'),
+    );
   }
   if (typeof text !== 'string' || (text === '' && key !== MAY_BE_EMPTY)) {
     throw fault(`"${key}" in [${tag}] has no text`, `write "${key} = some words", or remove the line`);
@@ -52,7 +60,10 @@ function checkText(tag: string, key: string, text: unknown, english: Language['t
 /** Every language by its key, English first. A missing text comes from the parent language (pt for pt-BR), else from English. */
 export function loadLanguages(own = ''): Map<string, Language> {
   const written = new Map<string, Language>(
-    readSections(readShipped('messages.ini')).map(([tag, texts]) => [languageKey(tag), { tag, texts: texts as Language['texts'] }]),
+    readSections(readShipped('messages.ini')).map(([tag, texts]) => [
+      languageKey(tag),
+      { tag, texts: texts as Language['texts'] },
+    ]),
   );
   const english = written.get('en')!.texts;
   for (const [tag, section] of readSections(own)) {
@@ -60,8 +71,10 @@ export function loadLanguages(own = ''): Map<string, Language> {
     const texts = Object.fromEntries(Object.entries(section).map(([key, text]) => [key, checkText(tag, key, text, english)]));
     written.set(languageKey(tag), { tag: known?.tag ?? tag, texts: { ...known?.texts, ...texts } });
   }
-  return new Map([...written].map(([key, { tag, texts }]) => [
-    key,
-    { tag, texts: { ...written.get('en')!.texts, ...written.get(primaryLanguage(key))?.texts, ...texts } },
-  ]));
+  return new Map(
+    [...written].map(([key, { tag, texts }]) => [
+      key,
+      { tag, texts: { ...written.get('en')!.texts, ...written.get(primaryLanguage(key))?.texts, ...texts } },
+    ]),
+  );
 }

@@ -13,7 +13,11 @@ export function ownLogin(source: string, names: readonly string[]): Design {
     throw new SettingError('some bytes of the login template are not UTF-8', 'save the file as UTF-8', 'loginPage');
   }
   if (/<form\b/i.test(source) && !/method\s*=\s*["']?post\b/i.test(source)) {
-    throw new SettingError("the login template's form would put the password in the URL", 'write <form method="post">', 'loginPage');
+    throw new SettingError(
+      "the login template's form would put the password in the URL",
+      'write <form method="post">',
+      'loginPage',
+    );
   }
   return { template: compileTemplate(source.replace(/^\uFEFF/, ''), names), policy: POLICY };
 }

@@ -7,8 +7,18 @@ import type { Values } from './template.js';
 import type { ErrorView, LoginView, Page, Pages } from './views.js';
 
 const LOGIN_NAMES = [
-  'lang', 'dir', 'title', 'usernameParam', 'passwordParam', 'rememberMeParam', 'username', 'rememberMe', 'problem', 'problemCode',
-  'captchaParam', 'captchaUrl',
+  'lang',
+  'dir',
+  'title',
+  'usernameParam',
+  'passwordParam',
+  'rememberMeParam',
+  'username',
+  'rememberMe',
+  'problem',
+  'problemCode',
+  'captchaParam',
+  'captchaUrl',
 ];
 const ERROR_NAMES = ['status', 'advice', 'detail', 'detailLabel', 'signedInAs', 'loginUrl', 'loginLink'];
 
@@ -39,14 +49,21 @@ function page({ template, policy }: Design, { tag }: Language, values: Values): 
   return {
     body: template({ ...values, lang: tag, dir: writingDirection(tag.toLowerCase()) }),
     headers: [
-      'Content-Type', 'text/html; charset=utf-8',
-      'Content-Language', tag,
-      'Vary', 'Accept-Language',
-      'Cache-Control', 'no-store',
-      'X-Content-Type-Options', 'nosniff',
+      'Content-Type',
+      'text/html; charset=utf-8',
+      'Content-Language',
+      tag,
+      'Vary',
+      'Accept-Language',
+      'Cache-Control',
+      'no-store',
+      'X-Content-Type-Options',
+      'nosniff',
       // Under no-referrer a browser sends "Origin: null" with the form, which looks like a cross-site login.
-      'Referrer-Policy', 'same-origin',
-      'Content-Security-Policy', policy,
+      'Referrer-Policy',
+      'same-origin',
+      'Content-Security-Policy',
+      policy,
     ],
   };
 }
@@ -56,9 +73,10 @@ export function createPages(options: { loginTemplate?: string; messages?: string
   const languages = new Map([...loadLanguages(options.messages)].map(([key, one]) => [key, { ...one, values: textValues(one) }]));
   const offered = [...languages.keys()];
   const loginNames = [...LOGIN_NAMES, ...Object.keys(languages.get('en')!.values)];
-  const login = options.loginTemplate === undefined
-    ? inLayout(readShipped('pages/login.html'), loginNames)
-    : ownLogin(options.loginTemplate, loginNames);
+  const login =
+    options.loginTemplate === undefined
+      ? inLayout(readShipped('pages/login.html'), loginNames)
+      : ownLogin(options.loginTemplate, loginNames);
   const error = inLayout(readShipped('pages/error.html'), ERROR_NAMES);
   return {
     login(view, acceptLanguage) {

@@ -26,7 +26,10 @@ function render(parts: readonly Template[], values: Values): string {
   return parts.reduce((html, part) => html + part(values), '');
 }
 
-/** `{{name}}` is always escaped; `{{#name}}...{{/name}}` shows when there is a value, `{{^name}}...{{/name}}` when there is none. */
+/**
+ * `{{name}}` is always escaped; `{{#name}}...{{/name}}` shows when there is a value, `{{^name}}...{{/name}}` when there is
+ * none.
+ */
 export function compileTemplate(source: string, names: readonly string[]): Template {
   const whole: Section = { name: '', line: 1, parts: [] };
   const open = [whole];

@@ -20,16 +20,25 @@ function isPlugin(exported: unknown): exported is Plugin {
 }
 
 async function loadPlugin(path: string): Promise<ClassSpec<unknown>> {
-  if (!existsSync(path)) throw new SettingError(`there is no file ${path}`, "check the path; a relative one starts at the INI file's folder");
+  if (!existsSync(path))
+    throw new SettingError(`there is no file ${path}`, "check the path; a relative one starts at the INI file's folder");
   let reason: string | undefined;
-  const module = await withinTime('it', IMPORT_TIMEOUT, () => import(pathToFileURL(path).href).catch((error: unknown) => {
-    reason = String(error);
-    throw error;
-  }) as Promise<{ default?: unknown }>).catch((error: Error) => {
+  const module = await withinTime(
+    'it',
+    IMPORT_TIMEOUT,
+    () =>
+      import(pathToFileURL(path).href).catch((error: unknown) => {
+        reason = String(error);
+        throw error;
+      }) as Promise<{ default?: unknown }>,
+  ).catch((error: Error) => {
     throw new SettingError(`${path} does not load: ${reason ?? error.message}`, `run it with node to see where`);
   });
   if (isPlugin(module.default)) return pluginClass(module.default);
-  throw new SettingError(`${path} is not a plug-in`, `its default export needs a kind (${PLUGIN_KINDS.join(', ')}) and a create function; see docs/plugins.md`);
+  throw new SettingError(
+    `${path} is not a plug-in`,
+    `its default export needs a kind (${PLUGIN_KINDS.join(', ')}) and a create function; see docs/plugins.md`,
+  );
 }
 
 /** Imports the modules that [main] names, ahead of reading it. A module that failed maps to its error. */

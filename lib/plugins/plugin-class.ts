@@ -34,7 +34,11 @@ function classOf<Made extends { close?(): unknown }, T, P extends Properties>(
 ): ClassSpec<T> {
   const own = Object.entries(plugin.properties ?? {});
   const taken = own.find(([name]) => Object.hasOwn(shared, name));
-  if (taken) throw new SettingError(`the plug-in declares "${taken[0]}", which every ${kind.name} has already`, 'give its property another name');
+  if (taken)
+    throw new SettingError(
+      `the plug-in declares "${taken[0]}", which every ${kind.name} has already`,
+      'give its property another name',
+    );
   return defineClass({
     names: [],
     kind,
@@ -45,13 +49,24 @@ function classOf<Made extends { close?(): unknown }, T, P extends Properties>(
       const { name, folder } = context;
       let made: Made;
       try {
-        made = plugin.create(Object.fromEntries(own.map(([property]) => [property, settings[property]])) as PluginProperties, { name, folder });
+        made = plugin.create(Object.fromEntries(own.map(([property]) => [property, settings[property]])) as PluginProperties, {
+          name,
+          folder,
+        });
       } catch (error) {
-        throw new SettingError(`the plug-in refused to start: ${error instanceof Error ? error.message : String(error)}`, `check the lines that set ${name}`);
+        throw new SettingError(
+          `the plug-in refused to start: ${error instanceof Error ? error.message : String(error)}`,
+          `check the lines that set ${name}`,
+        );
       }
       if (made instanceof Promise) made.catch(() => undefined);
-      if (typeof made?.[method] !== 'function') throw new SettingError(`the plug-in made no ${kind.name}`, `create must return an object with ${method}(), not a promise`);
-      if (made.close) context.manage({ name, close: async () => void (await withinTime(`plug-in ${name}`, 5000, () => made.close!())) });
+      if (typeof made?.[method] !== 'function')
+        throw new SettingError(
+          `the plug-in made no ${kind.name}`,
+          `create must return an object with ${method}(), not a promise`,
+        );
+      if (made.close)
+        context.manage({ name, close: async () => void (await withinTime(`plug-in ${name}`, 5000, () => made.close!())) });
       return adapt(made, settings, context);
     },
   });
@@ -60,16 +75,26 @@ function classOf<Made extends { close?(): unknown }, T, P extends Properties>(
 export function pluginClass(plugin: Plugin): ClassSpec<unknown> {
   switch (plugin.kind) {
     case 'realm':
-      return classOf(plugin, { kind: realmKind, shared: externalRealmProperties, method: 'findAccount' }, (made, settings, context) => (
-        externalRealm(checkedRealm(made, context.name), settings, context)
-      ));
+      return classOf(
+        plugin,
+        { kind: realmKind, shared: externalRealmProperties, method: 'findAccount' },
+        (made, settings, context) => externalRealm(checkedRealm(made, context.name), settings, context),
+      );
     case 'credentialsMatcher':
       return classOf(plugin, { kind: matcherKind, shared: timeoutProperty, method: 'matches' }, pluginMatcher);
     case 'filter':
-      return classOf(plugin, { kind: filterKind, shared: { ...authorizationProperties, ...timeoutProperty }, method: 'allows' }, pluginFilter);
+      return classOf(
+        plugin,
+        { kind: filterKind, shared: { ...authorizationProperties, ...timeoutProperty }, method: 'allows' },
+        pluginFilter,
+      );
     case 'listener':
-      return classOf(plugin, { kind: listenerKind, shared: timeoutProperty, method: 'onEvent' }, (made, { timeout }, { name }) => (
-        async (event) => void (await withinTime(`listener ${name}`, timeout, () => made.onEvent(event)))
-      ));
+      return classOf(
+        plugin,
+        { kind: listenerKind, shared: timeoutProperty, method: 'onEvent' },
+        (made, { timeout }, { name }) =>
+          async (event) =>
+            void (await withinTime(`listener ${name}`, timeout, () => made.onEvent(event))),
+      );
   }
 }

@@ -43,13 +43,20 @@ interface PluginOf<Kind, Product, Properties> {
   readonly kind: Kind;
   /** What `name.property = ...` may set, with the defaults. */
   readonly properties?: Properties;
-  /** Runs whenever the file is read, also by `check`, so it should not connect yet. What it throws is shown as a configuration error. */
+  /**
+   * Runs whenever the file is read, also by `check`, so it should not connect yet. What it throws is shown as a
+   * configuration error.
+   */
   create(settings: Properties, context: PluginContext): Product & { close?(): Awaitable<void> };
 }
 
 /** The default export of a plug-in module. */
 export type Plugin<Properties extends PluginProperties = PluginProperties> =
   | PluginOf<'realm', Realm, Properties>
-  | PluginOf<'credentialsMatcher', CredentialsMatcher & { hash?(password: string, salt?: Uint8Array | string): Awaitable<string> }, Properties>
+  | PluginOf<
+      'credentialsMatcher',
+      CredentialsMatcher & { hash?(password: string, salt?: Uint8Array | string): Awaitable<string> },
+      Properties
+    >
   | PluginOf<'filter', RequestFilter, Properties>
   | PluginOf<'listener', EventListener, Properties>;

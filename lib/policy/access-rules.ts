@@ -26,7 +26,13 @@ export interface CompiledRules {
 
 /** For a file that has made authc some other kind of filter. */
 const STANDARD_FORM: LoginForm = {
-  usernameParam: 'username', passwordParam: 'password', rememberMeParam: 'rememberMe', successUrl: '/', captcha: 'never', captchaAfter: 1, captchaParam: '',
+  usernameParam: 'username',
+  passwordParam: 'password',
+  rememberMeParam: 'rememberMe',
+  successUrl: '/',
+  captcha: 'never',
+  captchaAfter: 1,
+  captchaParam: '',
 };
 
 /** Works with whatever of [main] is sound, so that [urls] is checked in the same run. */
@@ -52,39 +58,58 @@ function compileEntries(entries: readonly Entry[], context: RuleContext, diagnos
       refuseAmbiguous(entry);
       return true;
     });
-    return compileRule({ key: entry.key, chain: entry.value, place }, context, ({ message, mend }) => sound && diagnostics.error(place, message, mend));
+    return compileRule(
+      { key: entry.key, chain: entry.value, place },
+      context,
+      ({ message, mend }) => sound && diagnostics.error(place, message, mend),
+    );
   });
 }
 
 function compileRows(rows: readonly RuleRow[], context: RuleContext): Rule[] {
   const diagnostics = new Diagnostics();
-  const entries = rows.map(([key, value], index) => ({ key, value, file: 'gateway.rules', line: index + 1, lastLine: index + 1 }));
+  const entries = rows.map(([key, value], index) => ({
+    key,
+    value,
+    file: 'gateway.rules',
+    line: index + 1,
+    lastLine: index + 1,
+  }));
   // Whoever may write to the table is not thereby allowed to read the gateway's environment and files.
   const rules = compileEntries(entries, { ...context, expand: (text) => text }, diagnostics);
-  for (const { pattern, place } of rules) if (pattern[0] !== '/') diagnostics.error(place, 'the pattern matches nothing', 'start it with /');
+  for (const { pattern, place } of rules)
+    if (pattern[0] !== '/') diagnostics.error(place, 'the pattern matches nothing', 'start it with /');
   if (diagnostics.hasErrors) throw new ConfigError(diagnostics.all);
   return rules;
 }
 
 /** Undefined if there are errors, here or before. */
-export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: Expand, diagnostics: Diagnostics): CompiledRules | undefined {
+export function compileAccessRules(
+  ini: IniFile,
+  objects: MainObjects,
+  expand: Expand,
+  diagnostics: Diagnostics,
+): CompiledRules | undefined {
   const context = ruleContextOf(objects, expand);
   const { filters, site } = context;
   const ofFile = compileEntries(ini.urls, context, diagnostics);
-  const misused = (name: string, message: string): void => (
-    diagnostics.error(objects.graph.objects.get(name)!.place!, message, 'give the new filter another name')
-  );
+  const misused = (name: string, message: string): void =>
+    diagnostics.error(objects.graph.objects.get(name)!.place!, message, 'give the new filter another name');
   const pathChecks = filters.get('invalidRequest')?.pathChecks;
   if (filters.get('invalidRequest') && !pathChecks) misused('invalidRequest', 'invalidRequest must stay an InvalidRequestFilter');
-  const chain = objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')?.allowAccessByDefault ? 'anon' : 'noAccess';
-  const fallback = compileRule({ key: '/**', chain, place: { file: ini.file, line: 0 } }, context, ({ message }) => (
-    misused(chain, `${chain} guards the paths without a rule: ${message}`)
-  ));
+  const chain = objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')?.allowAccessByDefault
+    ? 'anon'
+    : 'noAccess';
+  const fallback = compileRule({ key: '/**', chain, place: { file: ini.file, line: 0 } }, context, ({ message }) =>
+    misused(chain, `${chain} guards the paths without a rule: ${message}`),
+  );
   const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
   if (diagnostics.hasErrors || !gateway || !pathChecks) return undefined;
 
   const assemble = (rules: readonly Rule[]): AccessRules => {
-    const inUse = new Set<Filter>([...rules, ...(rules.some(isCatchAll) ? [] : [fallback])].flatMap(({ links }) => links.map(({ filter }) => filter)));
+    const inUse = new Set<Filter>(
+      [...rules, ...(rules.some(isCatchAll) ? [] : [fallback])].flatMap(({ links }) => links.map(({ filter }) => filter)),
+    );
     const authc = filters.get('authc')!;
     if (authc.login?.url !== undefined) inUse.add(authc);
     const findRoute = routeFinder({ site, filters: [...inUse], defaultForm: authc.login?.form ?? STANDARD_FORM, gateway });
@@ -93,5 +118,9 @@ export function compileAccessRules(ini: IniFile, objects: MainObjects, expand: E
   };
   const catchAll = ofFile.findIndex(isCatchAll);
   const at = catchAll < 0 ? ofFile.length : catchAll;
-  return { site, access: assemble(ofFile), accessWith: (rows) => assemble([...ofFile.slice(0, at), ...compileRows(rows, context), ...ofFile.slice(at)]) };
+  return {
+    site,
+    access: assemble(ofFile),
+    accessWith: (rows) => assemble([...ofFile.slice(0, at), ...compileRows(rows, context), ...ofFile.slice(at)]),
+  };
 }

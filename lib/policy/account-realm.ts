@@ -12,7 +12,8 @@ function guardingNames(admin: AccountAdmin, others: readonly ConfiguredRealm[]):
     async add(name, password, roles) {
       checkNames(name, roles);
       for (const other of others) {
-        if (await other.realm.findAccount(name)) throw new AccountError('duplicate', `there is a user "${name}" in the realm ${other.name} already`);
+        if (await other.realm.findAccount(name))
+          throw new AccountError('duplicate', `there is a user "${name}" in the realm ${other.name} already`);
       }
       await admin.add(name, password, roles);
     },
@@ -20,12 +21,22 @@ function guardingNames(admin: AccountAdmin, others: readonly ConfiguredRealm[]):
 }
 
 /** The realm whose accounts are to be changed: the one named, or else the only one that can be. */
-export function chooseAccountRealm({ realms }: Pick<Policy, 'realms'>, name: string | undefined): { admin: AccountAdmin; isFile: boolean } {
+export function chooseAccountRealm(
+  { realms }: Pick<Policy, 'realms'>,
+  name: string | undefined,
+): { admin: AccountAdmin; isFile: boolean } {
   const changeable = realms.filter(({ admin }) => admin);
   const [chosen, second] = name === undefined ? changeable : changeable.filter((realm) => realm.name === name);
   if (chosen && !second) {
-    return { admin: guardingNames(chosen.admin!, realms.filter((realm) => realm !== chosen && !realm.assumesAccounts)), isFile: chosen.roster !== undefined };
+    return {
+      admin: guardingNames(
+        chosen.admin!,
+        realms.filter((realm) => realm !== chosen && !realm.assumesAccounts),
+      ),
+      isFile: chosen.roster !== undefined,
+    };
   }
-  if (changeable.length === 0) throw new AccountError('invalid', 'none of the realms in use can be changed; only [users], IniRealm and JdbcRealm can');
+  if (changeable.length === 0)
+    throw new AccountError('invalid', 'none of the realms in use can be changed; only [users], IniRealm and JdbcRealm can');
   throw new AccountError('invalid', `name the realm: one of ${changeable.map((realm) => realm.name).join(', ')}`);
 }

@@ -14,10 +14,13 @@ const FIXED: Readonly<Record<string, (policy: Policy) => unknown>> = {
 };
 
 export function changesNeedingRestart(first: Policy, next: Policy): string[] {
-  return Object.entries(FIXED).filter(([, of]) => JSON.stringify(of(first)) !== JSON.stringify(of(next))).map(([name]) => name);
+  return Object.entries(FIXED)
+    .filter(([, of]) => JSON.stringify(of(first)) !== JSON.stringify(of(next)))
+    .map(([name]) => name);
 }
 
-const listedUsers = ({ realms }: Policy): Set<string> => new Set(realms.flatMap(({ roster }) => [...roster?.users.keys() ?? []]));
+const listedUsers = ({ realms }: Policy): Set<string> =>
+  new Set(realms.flatMap(({ roster }) => [...(roster?.users.keys() ?? [])]));
 
 export function removedUsers(previous: Policy, next: Policy): string[] {
   const remaining = listedUsers(next);

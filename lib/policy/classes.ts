@@ -79,13 +79,28 @@ export function findClass(className: string, objectName: string): ClassSpec<unkn
   if (found) return found;
   // In a package of the user's own, a name that is merely like one of ours is no slip.
   const isOurs = !className.includes('.') || className.startsWith('org.apache.');
-  const near = isOurs ? closest(lastPart(className), fullNames.map(([name]) => lastPart(name))) : undefined;
-  const meant = fullNames.find(([name]) => lastPart(name) === near)?.[0] ?? closest(className, fullNames.map(([name]) => name));
+  const near = isOurs
+    ? closest(
+        lastPart(className),
+        fullNames.map(([name]) => lastPart(name)),
+      )
+    : undefined;
+  const meant =
+    fullNames.find(([name]) => lastPart(name) === near)?.[0] ??
+    closest(
+      className,
+      fullNames.map(([name]) => name),
+    );
   if (!LOOKS_LIKE_CLASS.test(className)) {
-    const mend = meant ? `did you mean "${meant}"?` : `a key without a dot makes an object; to set a property write OBJECT.${objectName}, and keep users in [users]`;
+    const mend = meant
+      ? `did you mean "${meant}"?`
+      : `a key without a dot makes an object; to set a property write OBJECT.${objectName}, and keep users in [users]`;
     throw new SettingError('the value is not a known class', mend);
   }
-  throw new SettingError(`unknown class ${className}`, meant ? `did you mean "${meant}"?` : waysOut(lastPart(className), objectName));
+  throw new SettingError(
+    `unknown class ${className}`,
+    meant ? `did you mean "${meant}"?` : waysOut(lastPart(className), objectName),
+  );
 }
 
 function waysOut(shortName: string, name: string): string {
@@ -93,6 +108,8 @@ function waysOut(shortName: string, name: string): string {
   if (/DataSource|Pool/.test(shortName)) {
     return `the gateway runs no Java. Name the database itself: --set ${name}=HikariDataSource --set ${name}.jdbcUrl=jdbc:... (docs/sql.md)`;
   }
-  const builtIn = /Filter/.test(shortName) ? 'Use a built-in filter such as anyRoles (docs/rules.md), JdbcRealm for users in a database' : 'For users in a database use JdbcRealm';
+  const builtIn = /Filter/.test(shortName)
+    ? 'Use a built-in filter such as anyRoles (docs/rules.md), JdbcRealm for users in a database'
+    : 'For users in a database use JdbcRealm';
   return `the gateway runs no Java. ${builtIn} (docs/sql.md); for anything else, ${plugIn}`;
 }

@@ -3,7 +3,24 @@ import { addresses } from '../http/addresses.js';
 import { certificates } from '../http/certificates.js';
 import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
-import { choice, duration, file, flag, group, integer, list, map, optional, optionalInteger, parsed, parseInteger, readNamedFile, references, secret, withoutDefault } from '../ini/properties.js';
+import {
+  choice,
+  duration,
+  file,
+  flag,
+  group,
+  integer,
+  list,
+  map,
+  optional,
+  optionalInteger,
+  parsed,
+  parseInteger,
+  readNamedFile,
+  references,
+  secret,
+  withoutDefault,
+} from '../ini/properties.js';
 import type { FileContent } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { Settings, Value, ValueProperty } from '../ini/schema.js';
@@ -25,7 +42,10 @@ function readLoginPage(value: Value): 'builtin' | 'upstream' | FileContent {
   const mode = PAGE_MODES.find((known) => known === written.toLowerCase());
   if (mode) return mode;
   if (/[./]/.test(written)) return readNamedFile(value.path());
-  throw new SettingError('the value is not builtin, upstream or the path of a template', didYouMean(written, PAGE_MODES, 'choose one'));
+  throw new SettingError(
+    'the value is not builtin, upstream or the path of a template',
+    didYouMean(written, PAGE_MODES, 'choose one'),
+  );
 }
 
 function parseContextPath(written: string): string {
@@ -34,7 +54,10 @@ function parseContextPath(written: string): string {
   throw new SettingError('this is not a context path', 'write a slash and a plain name, such as /app');
 }
 
-function checkedList(property: ValueProperty<readonly string[]>, check: (item: string) => string): ValueProperty<readonly string[]> {
+function checkedList(
+  property: ValueProperty<readonly string[]>,
+  check: (item: string) => string,
+): ValueProperty<readonly string[]> {
   return { ...property, read: (value) => value.items().map(check) };
 }
 
@@ -48,7 +71,11 @@ const properties = {
   timeouts,
   contextPath: parsed('path', "The app's prefix; rules and Shiro's URLs are relative to it.", '', parseContextPath),
   loginPage: {
-    form: 'value', type: 'builtin | upstream | file', default: 'builtin', writtenDefault: 'builtin', read: readLoginPage,
+    form: 'value',
+    type: 'builtin | upstream | file',
+    default: 'builtin',
+    writtenDefault: 'builtin',
+    read: readLoginPage,
     help: 'Who draws the login form: the gateway, the app, or an HTML template of yours.',
   } as ValueProperty<ReturnType<typeof readLoginPage>>,
   loginActions: checkedList(list('Further paths whose POST is a login.'), (path) => {
@@ -64,10 +91,13 @@ const properties = {
     },
   ),
   trustedProxies: addresses('Front proxies whose X-Forwarded-* headers are believed.'),
-  trustedOrigins: checkedList(list('Other sites whose pages may post a login, or open a WebSocket with the session cookie.'), (origin) => {
-    if (/^https?:\/\/[^/*]+\/?$/.test(origin) && URL.canParse(origin)) return new URL(origin).origin;
-    throw new SettingError(`"${origin}" is not an origin`, 'write a scheme and a host, such as https://portal.example.org');
-  }),
+  trustedOrigins: checkedList(
+    list('Other sites whose pages may post a login, or open a WebSocket with the session cookie.'),
+    (origin) => {
+      if (/^https?:\/\/[^/*]+\/?$/.test(origin) && URL.canParse(origin)) return new URL(origin).origin;
+      throw new SettingError(`"${origin}" is not an origin`, 'write a scheme and a host, such as https://portal.example.org');
+    },
+  ),
   userHeader: parsed('header', 'Tells the app who the user is.', 'Remote-User', parseHeaderName),
   rolesHeader: parsed('header', 'Tells the app their roles, separated by commas.', 'Remote-Groups', parseHeaderName),
   jwt: jwtProperty,
@@ -79,17 +109,32 @@ const properties = {
   rules: ruleSource,
   listeners: references(listenerKind, 'Plug-ins that hear of every event.'),
   cache: group('The cache of roles and permissions.', {
-    ttl: withoutDefault(duration("How long a revoked role or a removed account may go on working; 0 for no cache. Unless set: ehcache.xml's, or 60s.", '0')),
+    ttl: withoutDefault(
+      duration(
+        "How long a revoked role or a removed account may go on working; 0 for no cache. Unless set: ehcache.xml's, or 60s.",
+        '0',
+      ),
+    ),
     max: optionalInteger("How many users it holds. Unless set: ehcache.xml's, or 10,000.", 1, 10_000_000),
   }),
   maxSessions: integer('Sessions kept in memory; past it the one longest unused goes.', 100_000, 1, 10_000_000),
-  maxSessionsPerUser: optionalInteger("One user's sessions; past it their oldest goes. Unless set: 1,000, or a tenth of maxSessions if that is less.", 1),
-  sessionLifetime: duration('How long after its login a session ends, however active; 0 for no limit.', '0', { longest: 3650 * 86_400_000 }),
+  maxSessionsPerUser: optionalInteger(
+    "One user's sessions; past it their oldest goes. Unless set: 1,000, or a tenth of maxSessions if that is less.",
+    1,
+  ),
+  sessionLifetime: duration('How long after its login a session ends, however active; 0 for no limit.', '0', {
+    longest: 3650 * 86_400_000,
+  }),
   lockout: lockoutProperty,
-  workers: parsed('integer | auto', 'Processes that take requests; auto is one for each core. More than 1 needs Redis.', '1', (written) => (
-    written.toLowerCase() === 'auto' ? 'auto' as const : parseInteger(written, 1, 256)
-  )),
-  adminListen: optional('HOST:PORT', 'Where the admin API, health checks and metrics are served.', (value) => parseListenAddress(value.text())),
+  workers: parsed(
+    'integer | auto',
+    'Processes that take requests; auto is one for each core. More than 1 needs Redis.',
+    '1',
+    (written) => (written.toLowerCase() === 'auto' ? ('auto' as const) : parseInteger(written, 1, 256)),
+  ),
+  adminListen: optional('HOST:PORT', 'Where the admin API, health checks and metrics are served.', (value) =>
+    parseListenAddress(value.text()),
+  ),
   watch: flag('Reloads when the file, or one that it names, changes. SIGHUP works either way.', true),
   accessLog: flag('One line for each request. Audit events are logged regardless.', true),
 };
@@ -105,14 +150,26 @@ export const gatewayClass = defineClass({
     const { loginPage, messages, userHeader, rolesHeader, jwt, upstreamHeaders, forwardAuth } = settings;
     const added = [userHeader, rolesHeader, ...(jwt ? [jwt.header] : []), ...upstreamHeaders.keys()].map(foldHeaderName);
     if (new Set(added).size < added.length) {
-      throw new SettingError('two of the headers for the app have the same name', 'give each its own', context.lastSet('userHeader', 'rolesHeader', 'upstreamHeaders'));
+      throw new SettingError(
+        'two of the headers for the app have the same name',
+        'give each its own',
+        context.lastSet('userHeader', 'rolesHeader', 'upstreamHeaders'),
+      );
     }
     if (forwardAuth !== 'off' && settings.trustedProxies.isEmpty) {
-      throw new SettingError('forward-auth answers only trusted proxies, and there are none', "set gateway.trustedProxies to the proxy's address", 'forwardAuth');
+      throw new SettingError(
+        'forward-auth answers only trusted proxies, and there are none',
+        "set gateway.trustedProxies to the proxy's address",
+        'forwardAuth',
+      );
     }
     if (forwardAuth !== 'off' && !settings.upstream && (loginPage === 'upstream' || upstreamHeaders.size > 0)) {
       const property = loginPage === 'upstream' ? 'loginPage' : 'upstreamHeaders';
-      throw new SettingError('this needs the gateway itself to forward, which forward-auth does not', 'remove the line, or set gateway.upstream', property);
+      throw new SettingError(
+        'this needs the gateway itself to forward, which forward-auth does not',
+        'remove the line, or set gateway.upstream',
+        property,
+      );
     }
     const loginTemplate = typeof loginPage === 'string' ? undefined : loginPage.content.toString();
     return { ...settings, pages: createPages({ loginTemplate, messages: messages?.content.toString() }) };

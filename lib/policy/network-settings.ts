@@ -23,25 +23,36 @@ export interface TlsSettings {
   readonly key: Buffer;
 }
 
-export const tlsListener = child(defineClass({
-  names: [],
-  kind: kind<TlsSettings | undefined>('group'),
-  help: 'An HTTPS listener beside the plain one.',
-  properties: {
-    listen: optional('HOST:PORT', 'Where to take HTTPS requests.', (value) => parseListenAddress(value.text())),
-    cert: certificates('The certificate and its chain, in PEM.'),
-    key: { ...file('Its private key, in PEM, without a passphrase.'), secret: true },
-  },
-  create({ listen, cert, key }) {
-    if (!listen && !cert && !key) return undefined;
-    if (!listen || !cert || !key) throw new SettingError('the TLS listener is only partly set', 'set gateway.tls.listen, gateway.tls.cert and gateway.tls.key');
-    const keyPair = { cert: cert.content, key: key.content };
-    try {
-      createSecureContext(keyPair);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      throw new SettingError(`the key is not that of the certificate, or cannot be read (${code})`, 'name its PEM key, without a passphrase', 'key');
-    }
-    return { listen, ...keyPair };
-  },
-}), 'An HTTPS listener beside the plain one.');
+export const tlsListener = child(
+  defineClass({
+    names: [],
+    kind: kind<TlsSettings | undefined>('group'),
+    help: 'An HTTPS listener beside the plain one.',
+    properties: {
+      listen: optional('HOST:PORT', 'Where to take HTTPS requests.', (value) => parseListenAddress(value.text())),
+      cert: certificates('The certificate and its chain, in PEM.'),
+      key: { ...file('Its private key, in PEM, without a passphrase.'), secret: true },
+    },
+    create({ listen, cert, key }) {
+      if (!listen && !cert && !key) return undefined;
+      if (!listen || !cert || !key)
+        throw new SettingError(
+          'the TLS listener is only partly set',
+          'set gateway.tls.listen, gateway.tls.cert and gateway.tls.key',
+        );
+      const keyPair = { cert: cert.content, key: key.content };
+      try {
+        createSecureContext(keyPair);
+      } catch (error) {
+        const { code } = error as NodeJS.ErrnoException;
+        throw new SettingError(
+          `the key is not that of the certificate, or cannot be read (${code})`,
+          'name its PEM key, without a passphrase',
+          'key',
+        );
+      }
+      return { listen, ...keyPair };
+    },
+  }),
+  'An HTTPS listener beside the plain one.',
+);

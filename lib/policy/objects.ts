@@ -42,7 +42,13 @@ export class MainObjects {
       if (plugin instanceof SettingError) throw plugin;
       return plugin ?? findClass(className, objectName);
     };
-    this.graph = new ObjectGraph({ implicit: Object.entries(implicitObjects(file, roster)), findClass: classOf, expand, folder, diagnostics });
+    this.graph = new ObjectGraph({
+      implicit: Object.entries(implicitObjects(file, roster)),
+      findClass: classOf,
+      expand,
+      folder,
+      diagnostics,
+    });
     this.graph.apply(ini.main);
     this.builder = new Builder(diagnostics, { file, line: 0 }, { folder, expand, encoding });
     for (const bean of this.graph.objects.values()) this.builder.build(bean);

@@ -60,11 +60,15 @@ export async function loadPolicy(source: ConfigSource, files = new ConfigFiles()
 
   const plugins = await loadPlugins(ini.main, ini.folder, (value) => withFiles(files, () => expand(value)));
   const roster = withFiles(files, () => readRoster(ini, expand, diagnostics));
-  const objects = withFiles(files, () => new MainObjects(ini, roster, { expand, encoding: source.encoding, diagnostics, plugins }));
+  const objects = withFiles(
+    files,
+    () => new MainObjects(ini, roster, { expand, encoding: source.encoding, diagnostics, plugins }),
+  );
   const rules = withFiles(files, () => compileAccessRules(ini, objects, expand, diagnostics));
   const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
   const security = objects.ofKind(securityManagerClass.kind).get('securityManager');
-  const gatewayLine = (property = ''): Place => objects.graph.objects.get('gateway')!.places.get(property) ?? { file: ini.file, line: 0 };
+  const gatewayLine = (property = ''): Place =>
+    objects.graph.objects.get('gateway')!.places.get(property) ?? { file: ini.file, line: 0 };
   const sessions = gateway && security && diagnostics.attempt(gatewayLine(), () => sessionSettingsOf(security, gateway));
   const sharedStores = gateway && security && sharedStoresOf(security, gateway, gatewayLine, diagnostics);
   const { resources } = objects.builder;
@@ -81,9 +85,14 @@ export async function loadPolicy(source: ConfigSource, files = new ConfigFiles()
     sessions,
     sharedStores,
     realms,
-    cache: cacheLimitsOf(realms.flatMap(({ caching }) => caching ?? []), security.cacheManager, gateway.cache),
+    cache: cacheLimitsOf(
+      realms.flatMap(({ caching }) => caching ?? []),
+      security.cacheManager,
+      gateway.cache,
+    ),
     resources,
-    listenersOf: ({ type }) => new Set([...gateway.listeners ?? [], ...(type.startsWith('session') ? security.sessionManager : security).listeners]),
+    listenersOf: ({ type }) =>
+      new Set([...(gateway.listeners ?? []), ...(type.startsWith('session') ? security.sessionManager : security).listeners]),
     roles: roster.roles,
     strategy: security.strategy,
     caseSensitivePermissions: security.caseSensitivePermissions,

@@ -21,7 +21,10 @@ export class Rehearsal {
   readonly #services: Services;
   readonly #identities: Identities;
 
-  private constructor(private readonly policy: Policy, readonly access: AccessRules) {
+  private constructor(
+    private readonly policy: Policy,
+    readonly access: AccessRules,
+  ) {
     this.#services = createServices(policy, storesInMemory(policy), randomBytes(32), () => undefined);
     this.#identities = new Identities(policy);
   }
@@ -39,31 +42,54 @@ export class Rehearsal {
   /** The roles that the files define or give to someone. */
   get listedRoles(): Set<string> {
     const rosters = this.policy.realms.flatMap(({ roster }) => roster ?? []);
-    return new Set([...this.policy.roles.keys(), ...rosters.flatMap(({ users, roles }) => [...roles.keys(), ...[...users.values()].flatMap((user) => user.roles)])]);
+    return new Set([
+      ...this.policy.roles.keys(),
+      ...rosters.flatMap(({ users, roles }) => [...roles.keys(), ...[...users.values()].flatMap((user) => user.roles)]),
+    ]);
   }
 
   namesRole(role: string): boolean {
-    return this.listedRoles.has(role) || this.access.table.rules.some(({ links }) => links.some(({ args }) => args.some((arg) => arg.split('|').includes(role))));
+    return (
+      this.listedRoles.has(role) ||
+      this.access.table.rules.some(({ links }) => links.some(({ args }) => args.some((arg) => arg.split('|').includes(role))))
+    );
   }
 
   /** Someone with just these roles, and the permissions that files give to them. */
   holderOf(roles: readonly string[]): Promise<Identity> {
-    const permissions = this.policy.realms.flatMap(({ roster }) => roles.flatMap((role) => roster?.roles.get(role)?.permissions ?? []));
+    const permissions = this.policy.realms.flatMap(({ roster }) =>
+      roles.flatMap((role) => roster?.roles.get(role)?.permissions ?? []),
+    );
     const source = { name: '', realm: { findAccount: () => undefined, findGrants: () => ({ roles, permissions }) } };
     return this.#identities.of([{ source, account: { name: 'someone' } }]);
   }
 
   decide(
     { method, url, target, address }: { method: string; url: URL; target: string; address: string },
-    { identity, remembered = false, trace, access = this.access }: { identity?: Identity; remembered?: boolean; trace?: Trace; access?: AccessRules },
+    {
+      identity,
+      remembered = false,
+      trace,
+      access = this.access,
+    }: { identity?: Identity; remembered?: boolean; trace?: Trace; access?: AccessRules },
   ): Promise<Decision> {
     const secure = url.protocol === 'https:';
     const request: RequestDescription = {
-      method, target, secure, headers: { accept: 'text/html' }, clientAddress: address, proxied: false,
-      host: url.host, port: Number(url.port) || (secure ? 443 : 80), readBody: () => Promise.resolve(Buffer.alloc(0)),
+      method,
+      target,
+      secure,
+      headers: { accept: 'text/html' },
+      clientAddress: address,
+      proxied: false,
+      host: url.host,
+      port: Number(url.port) || (secure ? 443 : 80),
+      readBody: () => Promise.resolve(Buffer.alloc(0)),
     };
-    const subject: Subject | undefined = identity
-      && (remembered ? { identity, by: 'rememberMe', token: { ...identity, serial: 0, expiresAt: Infinity } } : { identity, by: 'header' });
+    const subject: Subject | undefined =
+      identity &&
+      (remembered
+        ? { identity, by: 'rememberMe', token: { ...identity, serial: 0, expiresAt: Infinity } }
+        : { identity, by: 'header' });
     return decide(access, this.#services, request, { assumed: { subject }, trace });
   }
 }

@@ -33,10 +33,17 @@ export function routeFinder({ site, filters, defaultForm, gateway }: RouteOption
   const posts = new Map(pages);
   for (const action of gateway.loginActions) {
     const key = pathKey(pathOfUrl(action)!, site);
-    if (!posts.has(key)) posts.set(key, new FormLogin(pathOfUrl(site.loginUrl) ? site.loginUrl : action, defaultForm, site, appDrawsPage));
+    if (!posts.has(key))
+      posts.set(key, new FormLogin(pathOfUrl(site.loginUrl) ? site.loginUrl : action, defaultForm, site, appDrawsPage));
   }
-  const own = new Map<string, Route>([[COOKIE_CHECK_PATH, cookieCheckRoute(site)], [SUBJECT_PATH, subjectRoute(site)]]);
-  if (gateway.jwt) own.set(`${OWN_PREFIX}jwks.json`, async ({ services }) => json(200, 'served', { keys: [await services.signer!.publicKey()] }));
+  const own = new Map<string, Route>([
+    [COOKIE_CHECK_PATH, cookieCheckRoute(site)],
+    [SUBJECT_PATH, subjectRoute(site)],
+  ]);
+  if (gateway.jwt)
+    own.set(`${OWN_PREFIX}jwks.json`, async ({ services }) =>
+      json(200, 'served', { keys: [await services.signer!.publicKey()] }),
+    );
   if ([...posts.values()].some(({ form }) => form.captcha !== 'never')) own.set(CAPTCHA_PATH, captchaRoute);
 
   return (method, path) => {

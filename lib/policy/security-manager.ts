@@ -47,7 +47,11 @@ const authenticatorClass = defineClass({
     realms: references(realmKind, 'Only these realms may log anyone in.'),
     authenticationListeners: references(listenerKind, 'Plug-ins that hear of logins, failures and logouts.'),
   },
-  create: ({ authenticationStrategy: strategy, realms, authenticationListeners: listeners = [] }) => ({ strategy, realms, listeners }),
+  create: ({ authenticationStrategy: strategy, realms, authenticationListeners: listeners = [] }) => ({
+    strategy,
+    realms,
+    listeners,
+  }),
 });
 
 const storageEvaluatorClass = defineClass({
@@ -74,7 +78,10 @@ export const securityManagerClass = defineClass({
     realms: references(realmKind, 'The realms, in order. Unless set: iniRealm, then every realm as defined.'),
     realm: reference(realmKind, 'The only realm.'),
     sessionManager: child(sessionManagerClass, 'Sessions.'),
-    rememberMeManager: { ...child<RememberMeSettings | undefined>(rememberMeManagerClass, 'Remember-me; null turns it off.'), nullable: true },
+    rememberMeManager: {
+      ...child<RememberMeSettings | undefined>(rememberMeManagerClass, 'Remember-me; null turns it off.'),
+      nullable: true,
+    },
     authenticator: child(authenticatorClass, 'Logins.'),
     authorizer: child(authorizerClass, 'Permissions.'),
     cacheManager: reference(cacheManagerKind, 'The cache of roles and permissions.'),
@@ -108,7 +115,9 @@ export const filterChainResolverClass = defineClass({
 });
 
 export const shiroFilterClass = standIn(
-  ['org.apache.shiro.web.config.ShiroFilterConfiguration'], kind('shiroFilter'), 'No effect: it configures a servlet filter.',
+  ['org.apache.shiro.web.config.ShiroFilterConfiguration'],
+  kind('shiroFilter'),
+  'No effect: it configures a servlet filter.',
   ['filterOncePerRequest', 'staticSecurityManagerEnabled'],
 );
 
@@ -123,6 +132,7 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
   ...cacheManagerClasses,
   standIn(
     ['org.apache.shiro.config.ogdl.event.LoggingBeanEventListener', 'org.apache.shiro.config.event.LoggingBeanEventListener'],
-    kind('beanListener'), 'No effect: it logs how Java objects are made.',
+    kind('beanListener'),
+    'No effect: it logs how Java objects are made.',
   ),
 ];

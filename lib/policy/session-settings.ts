@@ -15,7 +15,10 @@ export function ownCookieNames({ sessionCookie, rememberCookie, returnCookie, ca
   return new Set([sessionCookie.name, rememberCookie.name, returnCookie.name, captchaCookie.name]);
 }
 
-export function sessionSettingsOf({ sessionManager, rememberMe, basicSessions }: Security, gateway: GatewaySettings): SessionSettings {
+export function sessionSettingsOf(
+  { sessionManager, rememberMe, basicSessions }: Security,
+  gateway: GatewaySettings,
+): SessionSettings {
   const { contextPath, logoutCookies } = gateway;
   const path = contextPath || '/';
   const sessionCookie = sessionManager.cookie({ name: 'shiro_session', path, maxAge: undefined });
@@ -34,13 +37,27 @@ export function sessionSettingsOf({ sessionManager, rememberMe, basicSessions }:
     appCookies: [],
   };
   const own = ownCookieNames(settings);
-  if (own.size < 4) throw new SettingError("two of the gateway's cookies have the same name", 'give the session and remember-me cookies a name each');
+  if (own.size < 4)
+    throw new SettingError(
+      "two of the gateway's cookies have the same name",
+      'give the session and remember-me cookies a name each',
+    );
 
   // A cookie is only replaced under its own path, and servlet containers differ on the trailing slash.
   const paths = contextPath ? [contextPath, `${contextPath}/`, '/'] : ['/'];
-  const appCookies = logoutCookies.filter((name) => !own.has(name)).flatMap((name) => paths.map((appPath): CookieSettings => (
-    { name, path: appPath, domain: undefined, maxAge: undefined, httpOnly: true, alwaysSecure: false, sameSite: 'lax' }
-  )));
+  const appCookies = logoutCookies
+    .filter((name) => !own.has(name))
+    .flatMap((name) =>
+      paths.map((appPath): CookieSettings => ({
+        name,
+        path: appPath,
+        domain: undefined,
+        maxAge: undefined,
+        httpOnly: true,
+        alwaysSecure: false,
+        sameSite: 'lax',
+      })),
+    );
   return { ...settings, appCookies };
 }
 
@@ -53,11 +70,20 @@ export function sharedStoresOf(
 ): SharedStores | undefined {
   const shared = store === 'cacheManager' ? cacheManager?.stores : store === 'memory' ? undefined : store;
   if (!shared && gateway.workers !== 1) {
-    diagnostics.error(placeOf('workers'), 'workers would each have sessions of their own', 'keep the sessions in Redis (docs/redis.md), or use one worker');
+    diagnostics.error(
+      placeOf('workers'),
+      'workers would each have sessions of their own',
+      'keep the sessions in Redis (docs/redis.md), or use one worker',
+    );
   }
   if (shared && rememberMe && !rememberMe.cipherKey) {
     const mend = 'give all of them the same securityManager.rememberMeManager.cipherKey; make one with: openssl rand -base64 32';
-    diagnostics.warn('no-shared-key', placeOf(), "there is no cipherKey, so instances cannot read each other's remember-me cookies and captchas", mend);
+    diagnostics.warn(
+      'no-shared-key',
+      placeOf(),
+      "there is no cipherKey, so instances cannot read each other's remember-me cookies and captchas",
+      mend,
+    );
   }
   return shared;
 }

@@ -26,7 +26,11 @@ export function withOverrides(main: readonly Entry[], source: ConfigSource, diag
   for (const line of source.set ?? []) {
     const [, key, value] = /^\s*([^\s=]+)\s*=\s*(\S.*?)\s*$/s.exec(line) ?? [];
     if (key === undefined || value === undefined) {
-      diagnostics.error({ file: '--set', line: 0 }, 'a setting lacks its key or its value', 'write --set KEY=VALUE; the value null restores a default');
+      diagnostics.error(
+        { file: '--set', line: 0 },
+        'a setting lacks its key or its value',
+        'write --set KEY=VALUE; the value null restores a default',
+      );
     } else {
       override('--set', key, value);
     }

@@ -12,7 +12,8 @@ export type Connect = (done: (...result: [error: null, socket: net.Socket] | [er
 function readOnAfterFailedWrite(socket: net.Socket): void {
   const [write, writev] = [socket._write.bind(socket), socket._writev!.bind(socket)];
   let done: (error?: Error | null) => void;
-  const tolerate = (error?: NodeJS.ErrnoException | null): void => done(error?.code === 'EPIPE' || error?.code === 'ECONNRESET' ? null : error);
+  const tolerate = (error?: NodeJS.ErrnoException | null): void =>
+    done(error?.code === 'EPIPE' || error?.code === 'ECONNRESET' ? null : error);
   socket._write = (chunk, encoding, callback) => {
     done = callback;
     write(chunk, encoding, tolerate);
@@ -41,7 +42,12 @@ export function connector({ url, socketPath }: UpstreamAddress, ca: Buffer | und
     const fail = (error: NodeJS.ErrnoException): void => {
       clearTimeout(timer);
       const hint = /CERT|SIGNATURE/.test(error.code ?? '') ? '; gateway.upstreamCa names a CA of your own' : '';
-      done(error instanceof UpstreamTimeout ? error : new ConnectError(`cannot connect to the app at ${socketPath ?? url.host} (${error.code})${hint}`), null);
+      done(
+        error instanceof UpstreamTimeout
+          ? error
+          : new ConnectError(`cannot connect to the app at ${socketPath ?? url.host} (${error.code})${hint}`),
+        null,
+      );
     };
     socket.once('error', fail).once(secure ? 'secureConnect' : 'connect', () => {
       clearTimeout(timer);

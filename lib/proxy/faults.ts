@@ -15,10 +15,12 @@ export class MalformedReply extends Error {}
 const codeOf = (error: Error): string => String((error as NodeJS.ErrnoException).code);
 
 function isMalformed(error: Error): boolean {
-  return error instanceof MalformedReply
-    || error.name === 'HTTPParserError'
-    || /^HPE_|^ERR_(?:ASSERTION|INVALID_(?:CHAR|HTTP_TOKEN)|HTTP_INVALID)|HEADERS_OVERFLOW|RES_CONTENT_LENGTH/.test(codeOf(error))
-    || /^bad (?:response|upgrade)$/.test(error.message);
+  return (
+    error instanceof MalformedReply ||
+    error.name === 'HTTPParserError' ||
+    /^HPE_|^ERR_(?:ASSERTION|INVALID_(?:CHAR|HTTP_TOKEN)|HTTP_INVALID)|HEADERS_OVERFLOW|RES_CONTENT_LENGTH/.test(codeOf(error)) ||
+    /^bad (?:response|upgrade)$/.test(error.message)
+  );
 }
 
 /** What it looks like when the app closes an idle connection just as a request is sent on it. */
@@ -30,7 +32,8 @@ export function isClosedConnection(error: Error): boolean {
 export function judgeFault(error: Error, lenient: boolean, midReply: boolean): { status: 502 | 504; message: string } {
   if (error instanceof UpstreamTimeout) return { status: 504, message: error.message };
   if (error instanceof ConnectError) return { status: 502, message: error.message };
-  if (!isMalformed(error) || (midReply && /LENGTH|EOF/.test(codeOf(error) + error.message))) return { status: 502, message: `the app broke off (${describeFault(error)})` };
+  if (!isMalformed(error) || (midReply && /LENGTH|EOF/.test(codeOf(error) + error.message)))
+    return { status: 502, message: `the app broke off (${describeFault(error)})` };
   const mend = lenient ? 'even under gateway.upstreamParsing = lenient' : 'gateway.upstreamParsing = lenient may accept it';
   return { status: 502, message: `the app's reply is not valid HTTP (${error.message}); ${mend}` };
 }

@@ -34,14 +34,18 @@ function writeHead(request: ClientRequest, { target, headers, body, expectsConti
 
 /** What only the lenient parser lets in cannot be passed on to a client. */
 function wellFormed(raw: readonly string[]): string[] {
-  return pairsOf(raw).flatMap(([name, value]) => (/^[\w!#$%&'*+.^`|~-]+$/.test(name.trim()) ? [name.trim(), value.replace(/[^\t -~\x80-\xff]/g, ' ')] : []));
+  return pairsOf(raw).flatMap(([name, value]) =>
+    /^[\w!#$%&'*+.^`|~-]+$/.test(name.trim()) ? [name.trim(), value.replace(/[^\t -~\x80-\xff]/g, ' ')] : [],
+  );
 }
 
 function relayReply(reply: IncomingMessage, receiver: Receiver): void {
   reply.on('error', (error) => receiver.fail(error));
   if (reply.statusCode! < 200) return receiver.fail(new MalformedReply(`an unasked ${reply.statusCode}`));
   receiver.head(reply.statusCode!, reply.statusMessage ?? '', wellFormed(reply.rawHeaders));
-  reply.on('data', (chunk: Buffer) => receiver.data(chunk) || reply.pause()).on('end', () => receiver.end(wellFormed(reply.rawTrailers)));
+  reply
+    .on('data', (chunk: Buffer) => receiver.data(chunk) || reply.pause())
+    .on('end', () => receiver.end(wellFormed(reply.rawTrailers)));
 }
 
 /**
@@ -49,14 +53,18 @@ function relayReply(reply: IncomingMessage, receiver: Receiver): void {
  * hop-by-hop headers, garbles a refused upgrade, and tells neither side when the other has gone.
  */
 export class HttpProxyForwarder implements Forwarder {
-  readonly #proxy = httpProxy.createProxyServer({ target: { host: 'app', port: '80', protocol: 'http:' }, selfHandleResponse: true });
+  readonly #proxy = httpProxy.createProxyServer({
+    target: { host: 'app', port: '80', protocol: 'http:' },
+    selfHandleResponse: true,
+  });
   readonly #kept: OpenAgent;
   readonly #fresh: OpenAgent;
 
   constructor(private readonly options: ForwarderOptions) {
-    const agent = (keepAlive: boolean): OpenAgent => Object.assign(new Agent({ keepAlive, timeout: options.keepAlive }) as OpenAgent, {
-      createConnection: (_: unknown, done: Parameters<ForwarderOptions['connect']>[0]) => options.connect(done),
-    });
+    const agent = (keepAlive: boolean): OpenAgent =>
+      Object.assign(new Agent({ keepAlive, timeout: options.keepAlive }) as OpenAgent, {
+        createConnection: (_: unknown, done: Parameters<ForwarderOptions['connect']>[0]) => options.connect(done),
+      });
     this.#kept = agent(options.keepAlive > 0);
     this.#fresh = agent(false);
   }
@@ -68,12 +76,18 @@ export class HttpProxyForwarder implements Forwarder {
     // The one moment at which http-proxy's request is in reach and nothing of it is sent yet.
     const agent = Object.assign(Object.create(pool) as OpenAgent, {
       addRequest: (made: ClientRequest, options: object) => {
-        request = Object.assign(made, { insecureHTTPParser: this.options.lenient, maxHeaderSize: LARGEST_REPLY_HEAD, maxHeadersCount: 0, agent: pool });
+        request = Object.assign(made, {
+          insecureHTTPParser: this.options.lenient,
+          maxHeaderSize: LARGEST_REPLY_HEAD,
+          maxHeadersCount: 0,
+          agent: pool,
+        });
         writeHead(request, outgoing);
         pool.addRequest(request, options);
       },
     });
-    if (tunnel) this.#proxy.ws(blankRequest(undefined, { upgrade: 'websocket' }), tunnel, Buffer.alloc(0), { agent }, () => undefined);
+    if (tunnel)
+      this.#proxy.ws(blankRequest(undefined, { upgrade: 'websocket' }), tunnel, Buffer.alloc(0), { agent }, () => undefined);
     else this.#proxy.web(blankRequest(body), {} as ServerResponse, { agent, method }, () => undefined);
     this.#listen(request, tunnel, receiver);
   }
@@ -91,13 +105,17 @@ export class HttpProxyForwarder implements Forwarder {
       if (!failed && !reply?.complete) receiver.fail(error);
       failed = true;
     };
-    request.removeAllListeners('upgrade').removeAllListeners('response').removeAllListeners('error')
+    request
+      .removeAllListeners('upgrade')
+      .removeAllListeners('response')
+      .removeAllListeners('error')
       .on('error', fail)
       .on('socket', () => receiver.connected({ abort: () => request.destroy(), resume: () => reply?.resume() }))
       .on('continue', () => receiver.proceed())
       .on('response', (message) => relayReply((reply = message), receiver))
       .on('upgrade', (message, app, head) => {
-        const headers = tunnel && message.headers.upgrade?.toLowerCase() === 'websocket' && receiver.upgrade(wellFormed(message.rawHeaders));
+        const headers =
+          tunnel && message.headers.upgrade?.toLowerCase() === 'websocket' && receiver.upgrade(wellFormed(message.rawHeaders));
         if (headers) return tunnel.open(message, headers, app, head);
         app.destroy();
         fail(new MalformedReply('a 101 to something that was not asked for'));

@@ -17,7 +17,9 @@ export function publicLocation(location: string, upstream: URL, origin: Origin):
   const url = new URL(`${scheme}//${authority}`);
   // An app that knows nothing of the TLS in front of it joins the client's Host to its own scheme.
   const echoesHost = origin.secure && url.protocol === 'http:' && authority.toLowerCase() === origin.host.toLowerCase();
-  return echoesHost || (namesHost(url.hostname, upstream) && portOf(url) === portOf(upstream)) ? publicOrigin(origin) + (rest ?? '') : location;
+  return echoesHost || (namesHost(url.hostname, upstream) && portOf(url) === portOf(upstream))
+    ? publicOrigin(origin) + (rest ?? '')
+    : location;
 }
 
 export function publicCookie(setCookie: string, upstream: URL, origin: Origin): string {

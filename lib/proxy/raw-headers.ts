@@ -5,7 +5,9 @@ export function pairsOf(headers: readonly string[]): [name: string, value: strin
 }
 
 export function withoutHeaders(headers: readonly string[], lowerCaseNames: readonly string[]): string[] {
-  return pairsOf(headers).filter(([name]) => !lowerCaseNames.includes(name.toLowerCase())).flat();
+  return pairsOf(headers)
+    .filter(([name]) => !lowerCaseNames.includes(name.toLowerCase()))
+    .flat();
 }
 
 export function valueIn(headers: readonly string[], lowerCaseName: string): string | undefined {

@@ -107,7 +107,11 @@ export class Relay implements Receiver {
   upgrade(rawHeaders: readonly string[]): string[] | undefined {
     if (!this.#finish()) return undefined;
     const { response, request, decision } = this.passage;
-    const headers = this.replyHeaders.forClient(withoutHeaders(rawHeaders, ['transfer-encoding']), request, decision.replyHeaders);
+    const headers = this.replyHeaders.forClient(
+      withoutHeaders(rawHeaders, ['transfer-encoding']),
+      request,
+      decision.replyHeaders,
+    );
     response.statusCode = 101;
     this.passage.onReply(true);
     return ['Upgrade', 'websocket', 'Connection', 'Upgrade', ...headers];

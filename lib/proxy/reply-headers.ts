@@ -6,7 +6,14 @@ import { publicCookie, publicLocation } from './public-address.js';
 import { byName, valueIn, withoutHeaders } from './raw-headers.js';
 
 const ATTENDED = [
-  'connection', 'transfer-encoding', 'set-cookie', 'location', 'content-location', 'refresh', 'content-disposition', 'strict-transport-security',
+  'connection',
+  'transfer-encoding',
+  'set-cookie',
+  'location',
+  'content-location',
+  'refresh',
+  'content-disposition',
+  'strict-transport-security',
 ] as const;
 
 const treatmentOf = byName((name) => {
@@ -16,7 +23,10 @@ const treatmentOf = byName((name) => {
 
 /** Decides which of the app's headers reach the client, and in what form. */
 export class ReplyHeaders {
-  constructor(private readonly upstream: URL, private readonly ownCookies: ReadonlySet<string>) {}
+  constructor(
+    private readonly upstream: URL,
+    private readonly ownCookies: ReadonlySet<string>,
+  ) {}
 
   forClient(raw: readonly string[], origin: Origin, added: readonly string[]): string[] {
     let headers: string[] = [];
@@ -45,7 +55,10 @@ export class ReplyHeaders {
           headers.push(name, publicLocation(value, this.upstream, origin));
           break;
         case 'refresh':
-          headers.push(name, value.replace(/(?<=url=['"]?)[^'"]+/i, (url) => publicLocation(url, this.upstream, origin)));
+          headers.push(
+            name,
+            value.replace(/(?<=url=['"]?)[^'"]+/i, (url) => publicLocation(url, this.upstream, origin)),
+          );
           break;
         case 'content-disposition':
           lengthGoesLast ||= /[\x80-\xff]/.test(value);

@@ -26,7 +26,10 @@ export class RequestHeaders {
   readonly #treatmentOf = byName((name) => this.#classify(name));
   readonly #ofIdentity = new WeakMap<Identity, readonly string[]>();
 
-  constructor(private readonly names: AddedHeaders, private readonly ownCookies: ReadonlySet<string>) {
+  constructor(
+    private readonly names: AddedHeaders,
+    private readonly ownCookies: ReadonlySet<string>,
+  ) {
     this.#identityNames = [names.userHeader, names.rolesHeader, ...(names.jwt ? [names.jwt.header] : [])];
     this.#reserved = new Set([...this.#identityNames, ...names.upstreamHeaders.keys()].map(foldHeaderName));
     this.#fixed = [...names.upstreamHeaders].flat();
@@ -47,7 +50,14 @@ export class RequestHeaders {
       if (treatment === 'cookie' && (value = withoutCookies(value, this.ownCookies)) === '') continue;
       headers.push(name, value);
     }
-    headers.push('X-Forwarded-For', request.clientAddress, 'X-Forwarded-Proto', request.secure ? 'https' : 'http', 'X-Forwarded-Host', request.host);
+    headers.push(
+      'X-Forwarded-For',
+      request.clientAddress,
+      'X-Forwarded-Proto',
+      request.secure ? 'https' : 'http',
+      'X-Forwarded-Host',
+      request.host,
+    );
     if (decision.subject) headers.push(...this.#identityHeaders(decision.subject.identity));
     if (token) headers.push(this.names.jwt!.header, this.#asSent(token));
     if (this.#fixed.length > 0) headers.push(...this.#fixed);
@@ -57,7 +67,10 @@ export class RequestHeaders {
 
   /** For forward-auth: every identity header, empty where there is nothing to say, so that it replaces a client's own. */
   forProxy(identity: Identity | undefined, token: string | undefined): string[] {
-    const known = [...(identity ? this.#identityHeaders(identity) : []), ...(token ? [this.names.jwt!.header, this.#asSent(token)] : [])];
+    const known = [
+      ...(identity ? this.#identityHeaders(identity) : []),
+      ...(token ? [this.names.jwt!.header, this.#asSent(token)] : []),
+    ];
     return this.#identityNames.flatMap((name) => [name, valueIn(known, name.toLowerCase()) ?? '']);
   }
 
@@ -68,7 +81,8 @@ export class RequestHeaders {
   #identityHeaders(identity: Identity): readonly string[] {
     let headers = this.#ofIdentity.get(identity);
     if (!headers) {
-      const roles = identity.roles.size > 0 ? [this.names.rolesHeader, Array.from(identity.roles, encodeForHeader).join(',')] : [];
+      const roles =
+        identity.roles.size > 0 ? [this.names.rolesHeader, Array.from(identity.roles, encodeForHeader).join(',')] : [];
       headers = [this.names.userHeader, encodeForHeader(identity.user), ...roles];
       this.#ofIdentity.set(identity, headers);
     }
@@ -77,7 +91,8 @@ export class RequestHeaders {
 
   #classify(name: string): Treatment {
     const folded = foldHeaderName(name);
-    if (this.#reserved.has(folded) || HOP_BY_HOP.has(folded) || isProxysWord(folded) || folded === 'host' || folded === 'expect') return 'drop';
+    if (this.#reserved.has(folded) || HOP_BY_HOP.has(folded) || isProxysWord(folded) || folded === 'host' || folded === 'expect')
+      return 'drop';
     if (folded === 'cookie' || folded === 'authorization') return folded;
     if (folded === 'content-length' && name.toLowerCase() !== folded) return 'drop';
     return folded.startsWith('content-') ? 'aboutBody' : 'pass';

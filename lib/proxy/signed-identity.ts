@@ -29,28 +29,39 @@ function readKey(value: Value): KeyObject {
   } catch {
     // Reported below.
   }
-  throw new SettingError('the file holds no private key of P-256, Ed25519 or RSA (2048 bits or more)', 'make one with: openssl genpkey -algorithm RSA');
+  throw new SettingError(
+    'the file holds no private key of P-256, Ed25519 or RSA (2048 bits or more)',
+    'make one with: openssl genpkey -algorithm RSA',
+  );
 }
 
 const HELP = "The user's identity as a signed token.";
 
-export const jwtProperty = child(defineClass({
-  names: [],
-  kind: kind<JwtSettings | undefined>('group'),
-  help: HELP,
-  properties: {
-    header: optional('header', 'Sends the app a signed JWT of the user in this header.', (value) => parseHeaderName(value.text())),
-    key: secret(optional('file', 'The private key, in PEM. Unless set, one is derived from cipherKey, or made at start.', readKey)),
-    lifetime: duration('How long a token is valid. It is reused for half of that.', '2m', { shortest: 2000 }),
-    issuer: text('The iss claim.', 'shiro-gateway'),
-    audience: optionalText('The aud claim.'),
-  },
-  create({ header, ...settings }, context) {
-    if (header !== undefined) return { header, ...settings };
-    if (context.lastSet('key', 'lifetime', 'issuer', 'audience')) throw new SettingError('the token has no header to go in', 'add gateway.jwt.header = Remote-Jwt');
-    return undefined;
-  },
-}), HELP);
+export const jwtProperty = child(
+  defineClass({
+    names: [],
+    kind: kind<JwtSettings | undefined>('group'),
+    help: HELP,
+    properties: {
+      header: optional('header', 'Sends the app a signed JWT of the user in this header.', (value) =>
+        parseHeaderName(value.text()),
+      ),
+      key: secret(
+        optional('file', 'The private key, in PEM. Unless set, one is derived from cipherKey, or made at start.', readKey),
+      ),
+      lifetime: duration('How long a token is valid. It is reused for half of that.', '2m', { shortest: 2000 }),
+      issuer: text('The iss claim.', 'shiro-gateway'),
+      audience: optionalText('The aud claim.'),
+    },
+    create({ header, ...settings }, context) {
+      if (header !== undefined) return { header, ...settings };
+      if (context.lastSet('key', 'lifetime', 'issuer', 'audience'))
+        throw new SettingError('the token has no header to go in', 'add gateway.jwt.header = Remote-Jwt');
+      return undefined;
+    },
+  }),
+  HELP,
+);
 
 /** The same for every process that has the same secret. */
 function deriveKey(secretKey: Uint8Array): KeyObject {
@@ -73,21 +84,30 @@ export class IdentitySigner {
   readonly #key: KeyObject;
   readonly #issued = { authenticated: new WeakMap<Identity, Issued>(), remembered: new WeakMap<Identity, Issued>() };
 
-  constructor(readonly settings: JwtSettings, secretKey: Uint8Array) {
+  constructor(
+    readonly settings: JwtSettings,
+    secretKey: Uint8Array,
+  ) {
     this.#key = settings.key ?? deriveKey(secretKey);
   }
 
   async publicKey(): Promise<{ alg: string; kid: string }> {
     const { calculateJwkThumbprint } = await import('jose');
     const jwk = createPublicKey(this.#key).export({ format: 'jwk' });
-    return { ...jwk, use: 'sig', alg: algorithmOf(this.#key)!, kid: await calculateJwkThumbprint(jwk) } as { alg: string; kid: string };
+    return { ...jwk, use: 'sig', alg: algorithmOf(this.#key)!, kid: await calculateJwkThumbprint(jwk) } as {
+      alg: string;
+      kid: string;
+    };
   }
 
   tokenFor(identity: Identity, authenticated: boolean): Awaitable<string> {
     const cache = this.#issued[authenticated ? 'authenticated' : 'remembered'];
     const known = cache.get(identity);
     if (known && known.freshUntil > Date.now()) return known.token;
-    const issued: Issued = { freshUntil: Date.now() + this.settings.lifetime / 2, token: this.#sign(identity, authenticated).then((token) => (issued.token = token)) };
+    const issued: Issued = {
+      freshUntil: Date.now() + this.settings.lifetime / 2,
+      token: this.#sign(identity, authenticated).then((token) => (issued.token = token)),
+    };
     cache.set(identity, issued);
     return issued.token;
   }

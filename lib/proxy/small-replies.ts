@@ -11,7 +11,10 @@ function flush(): void {
   for (const [response, body] of replies) response.end(body, 'latin1');
 }
 
-/** Ends a response with the others of this turn of the event loop. Writes made together wake their readers once, not once each. */
+/**
+ * Ends a response with the others of this turn of the event loop. Writes made together wake their readers once, not once
+ * each.
+ */
 export function endSoon(response: ServerResponse, body: Buffer): void {
   if (waiting.push([response, body.toString('latin1')]) === 1) setImmediate(flush);
 }

@@ -11,7 +11,10 @@ const MOST_EARLY_BYTES = 64 * 1024;
 export class Tunnel {
   #early = Buffer.alloc(0);
 
-  constructor(private readonly client: Socket, private readonly join: Join) {
+  constructor(
+    private readonly client: Socket,
+    private readonly join: Join,
+  ) {
     client.on('data', this.#hold);
   }
 

@@ -49,19 +49,21 @@ export class UndiciForwarder implements Forwarder {
   readonly #fresh: Pool;
 
   constructor({ connect, keepAlive }: ForwarderOptions) {
-    const pool = (keep: boolean): Pool => new Pool('http://app', {
-      connect: (_, done) => connect((...result) => {
-        result[1]?.on('error', unmaskReset);
-        done(...result);
-      }),
-      pipelining: keep ? 1 : 0,
-      keepAliveTimeout: keepAlive || 1,
-      keepAliveMaxTimeout: keepAlive || 1,
-      maxHeaderSize: LARGEST_REPLY_HEAD,
-      // The relay keeps the time for both forwarders.
-      headersTimeout: 0,
-      bodyTimeout: 0,
-    });
+    const pool = (keep: boolean): Pool =>
+      new Pool('http://app', {
+        connect: (_, done) =>
+          connect((...result) => {
+            result[1]?.on('error', unmaskReset);
+            done(...result);
+          }),
+        pipelining: keep ? 1 : 0,
+        keepAliveTimeout: keepAlive || 1,
+        keepAliveMaxTimeout: keepAlive || 1,
+        maxHeaderSize: LARGEST_REPLY_HEAD,
+        // The relay keeps the time for both forwarders.
+        headersTimeout: 0,
+        bodyTimeout: 0,
+      });
     this.#kept = pool(keepAlive > 0);
     this.#fresh = pool(false);
   }

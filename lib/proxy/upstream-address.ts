@@ -15,7 +15,10 @@ export function parseUpstream(written: string): UpstreamAddress {
   }
   if (url.username || url.password) throw new SettingError('the address has a user name or password', 'remove it');
   if (url.pathname !== '/' || url.search || url.hash) {
-    throw new SettingError('the address has a path, but paths reach the app unchanged', 'remove it; if the app lives under a prefix, set gateway.contextPath');
+    throw new SettingError(
+      'the address has a path, but paths reach the app unchanged',
+      'remove it; if the app lives under a prefix, set gateway.contextPath',
+    );
   }
   return { url };
 }

@@ -28,11 +28,17 @@ class LazyForwarder implements Forwarder {
 
   send(outgoing: Outgoing, receiver: Receiver): void {
     if (this.#loaded) this.#loaded.send(outgoing, receiver);
-    else this.load().then((forwarder) => forwarder.send(outgoing, receiver)).catch((error: Error) => receiver.fail(error));
+    else
+      this.load()
+        .then((forwarder) => forwarder.send(outgoing, receiver))
+        .catch((error: Error) => receiver.fail(error));
   }
 
   close(): void {
-    this.#loading?.then((forwarder) => forwarder.close(), () => undefined);
+    this.#loading?.then(
+      (forwarder) => forwarder.close(),
+      () => undefined,
+    );
   }
 }
 
@@ -53,7 +59,9 @@ export class Upstream {
     this.#connect = connector(address, upstreamCa?.content, timeouts.connect);
     const options = { connect: this.#connect, keepAlive: timeouts.keepAlive, lenient: upstreamParsing === 'lenient' };
     this.#versatile = new LazyForwarder(async () => new (await import('./http-proxy-forwarder.js')).HttpProxyForwarder(options));
-    this.#ordinary = options.lenient ? this.#versatile : new LazyForwarder(async () => new (await import('./undici-forwarder.js')).UndiciForwarder(options));
+    this.#ordinary = options.lenient
+      ? this.#versatile
+      : new LazyForwarder(async () => new (await import('./undici-forwarder.js')).UndiciForwarder(options));
     this.#replyHeaders = new ReplyHeaders(address.url, ownCookies);
   }
 
@@ -63,7 +71,9 @@ export class Upstream {
   }
 
   probe(): Promise<void> {
-    return new Promise((resolve, reject) => this.#connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy()))));
+    return new Promise((resolve, reject) =>
+      this.#connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy()))),
+    );
   }
 
   /** `token` is the signed identity, if there is one. */

@@ -3,7 +3,10 @@ export interface ListedAccount {
   readonly roles: readonly string[];
 }
 
-/** Changes the accounts of one realm. Passwords come in plain, and are stored in the realm's own format. A change is whole or nothing. */
+/**
+ * Changes the accounts of one realm. Passwords come in plain, and are stored in the realm's own format. A change is whole
+ * or nothing.
+ */
 export interface AccountAdmin {
   list(): Promise<ListedAccount[]>;
   add(name: string, password: string, roles: readonly string[]): Promise<void>;
@@ -13,7 +16,10 @@ export interface AccountAdmin {
 
 /** A change was refused, and nothing changed. The message is for the operator. */
 export class AccountError extends Error {
-  constructor(readonly reason: 'duplicate' | 'unknown' | 'invalid' | 'unwritable', message: string) {
+  constructor(
+    readonly reason: 'duplicate' | 'unknown' | 'invalid' | 'unwritable',
+    message: string,
+  ) {
     super(message);
   }
 }

@@ -7,10 +7,9 @@ import type { Account } from './realm.js';
 import type { Strategy } from './strategies.js';
 
 export type Failure = 'unknownAccount' | 'wrongPassword' | 'lockedAccount';
-export type Outcome =
-  ({ readonly identity: Identity; readonly failure?: undefined } | { readonly failure: Failure })
+export type Outcome = ({ readonly identity: Identity; readonly failure?: undefined } | { readonly failure: Failure }) &
   /** Set if one of several realms was out of reach meanwhile. */
-  & { readonly fault?: Error };
+  { readonly fault?: Error };
 
 /** What one realm knows of a name. */
 type Lookup = { readonly source: ConfiguredRealm; readonly account?: Account; readonly fault?: Error };
@@ -34,28 +33,41 @@ export class Authenticator {
   readonly #forPasswords: readonly ConfiguredRealm[];
   readonly #decoys = new Map<ConfiguredRealm, StoredPassword>();
 
-  constructor(private readonly realms: readonly ConfiguredRealm[], private readonly strategy: Strategy, private readonly identities: Identities) {
+  constructor(
+    private readonly realms: readonly ConfiguredRealm[],
+    private readonly strategy: Strategy,
+    private readonly identities: Identities,
+  ) {
     this.#forPasswords = realms.filter(({ tokensOnly }) => !tokensOnly);
   }
 
   async lookUp(typed: string): Promise<Candidate> {
     const readAt = performance.now();
-    const lookups = await Promise.all((isImpossible(typed) ? [] : this.#forPasswords).map(async (source): Promise<Lookup> => {
-      try {
-        return { source, account: await source.realm.findAccount(typed) };
-      } catch (fault) {
-        return { source, fault: fault as Error };
-      }
-    }));
+    const lookups = await Promise.all(
+      (isImpossible(typed) ? [] : this.#forPasswords).map(async (source): Promise<Lookup> => {
+        try {
+          return { source, account: await source.realm.findAccount(typed) };
+        } catch (fault) {
+          return { source, fault: fault as Error };
+        }
+      }),
+    );
     const name = lookups.find(({ account }) => account)?.account!.name;
-    return { name: name ?? typed, known: lookups.some(isConfirmed), verify: (password) => this.#verify(lookups, typed, password, readAt) };
+    return {
+      name: name ?? typed,
+      known: lookups.some(isConfirmed),
+      verify: (password) => this.#verify(lookups, typed, password, readAt),
+    };
   }
 
   /** Who the name would be if every realm that knows it accepted the password. */
   async assume(name: string): Promise<Identity | undefined> {
-    const found = await Promise.all(this.realms.map(async (source) => ({ source, account: await source.realm.findAccount(name) })));
+    const found = await Promise.all(
+      this.realms.map(async (source) => ({ source, account: await source.realm.findAccount(name) })),
+    );
     const known = found.flatMap(({ source, account }) => (account && !account.locked ? [{ source, account }] : []));
-    const lacksOne = this.strategy === 'all' && !known.some(({ source }) => source.tokensOnly) && known.length < this.#forPasswords.length;
+    const lacksOne =
+      this.strategy === 'all' && !known.some(({ source }) => source.tokensOnly) && known.length < this.#forPasswords.length;
     return known.length === 0 || lacksOne ? undefined : this.identities.of(this.strategy === 'first' ? known.slice(0, 1) : known);
   }
 
@@ -66,7 +78,8 @@ export class Authenticator {
       try {
         const owner = await source.realm.findTokenOwner?.(token);
         const account = owner === undefined ? undefined : await source.realm.findAccount(owner);
-        if (account) return account.locked ? { failure: 'lockedAccount' } : { identity: await this.identities.of([{ source, account }]) };
+        if (account)
+          return account.locked ? { failure: 'lockedAccount' } : { identity: await this.identities.of([{ source, account }]) };
       } catch (error) {
         fault = error as Error;
       }

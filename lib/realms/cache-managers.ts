@@ -29,7 +29,11 @@ export const cacheManagerKind = kind<CacheManager>('cacheManager');
 const DEFAULT_LIMITS: CacheLimits = { max: 10_000, ttl: 60_000 };
 
 /** There is one cache for all realms, so it takes the shortest lifetime and the largest size that any of them asks for. */
-export function cacheLimitsOf(realms: readonly RealmCaching[], shared: CacheManager | undefined, set: Partial<CacheLimits>): CacheLimits {
+export function cacheLimitsOf(
+  realms: readonly RealmCaching[],
+  shared: CacheManager | undefined,
+  set: Partial<CacheLimits>,
+): CacheLimits {
   const asked = realms.map(({ cacheName, manager = shared }) => manager?.limitsOf?.(cacheName) ?? {});
   if (asked.length === 0) asked.push({});
   return {
@@ -51,14 +55,26 @@ export const cacheManagerClasses = [
     kind: cacheManagerKind,
     help: 'Caches roles and permissions with the size and lifetime in an ehcache.xml.',
     properties: {
-      cacheManagerConfigFile: optional('file', 'Looked for as named, beside the INI file and in classes/; ehcache.xml unless set.', (value) => value.path()),
+      cacheManagerConfigFile: optional(
+        'file',
+        'Looked for as named, beside the INI file and in classes/; ehcache.xml unless set.',
+        (value) => value.path(),
+      ),
       ...ignored(['cacheManager']),
     },
     create({ cacheManagerConfigFile: named }, context) {
       const fileName = basename(named ?? 'ehcache.xml');
-      const found = [named, join(context.folder, fileName), join(context.folder, 'classes', fileName)].find((path) => path && existsSync(path));
+      const found = [named, join(context.folder, fileName), join(context.folder, 'classes', fileName)].find(
+        (path) => path && existsSync(path),
+      );
       if (found) return { limitsOf: readEhcache(readNamedFile(found)) };
-      if (named) context.warn('no-ehcache', `${fileName} was not found, so gateway.cache applies`, 'put it beside the INI file', 'cacheManagerConfigFile');
+      if (named)
+        context.warn(
+          'no-ehcache',
+          `${fileName} was not found, so gateway.cache applies`,
+          'put it beside the INI file',
+          'cacheManagerConfigFile',
+        );
       return {};
     },
   }),

@@ -56,10 +56,15 @@ export const externalRealmProperties = {
 };
 
 /** Puts every call of `realm` under its time-out, and makes any fault an UnavailableError. */
-export function externalRealm(realm: Realm, settings: Settings<typeof externalRealmProperties>, { name }: BuildContext): ConfiguredRealm {
-  const guarded = <Args extends unknown[], T>(call: (...args: Args) => Awaitable<T>) => (...args: Args) => (
-    withinTime(`realm ${name}`, settings.timeout, () => call(...args))
-  );
+export function externalRealm(
+  realm: Realm,
+  settings: Settings<typeof externalRealmProperties>,
+  { name }: BuildContext,
+): ConfiguredRealm {
+  const guarded =
+    <Args extends unknown[], T>(call: (...args: Args) => Awaitable<T>) =>
+    (...args: Args) =>
+      withinTime(`realm ${name}`, settings.timeout, () => call(...args));
   return {
     name,
     realm: {

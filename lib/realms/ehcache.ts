@@ -25,9 +25,19 @@ export function readEhcache({ path, content }: FileContent): (cacheName: string)
   const { XMLParser, XMLValidator } = createRequire(import.meta.url)('fast-xml-parser') as typeof Xml;
   const text = decode(content).trimStart();
   const validity = XMLValidator.validate(text);
-  if (validity !== true) throw new SettingError(`${path}:${validity.err.line} is not well-formed XML`, 'mend it, or remove it to use gateway.cache');
-  const parser = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: '', processEntities: false, isArray: (name) => name === 'cache' });
+  if (validity !== true)
+    throw new SettingError(`${path}:${validity.err.line} is not well-formed XML`, 'mend it, or remove it to use gateway.cache');
+  const parser = new XMLParser({
+    ignoreAttributes: false,
+    attributeNamePrefix: '',
+    processEntities: false,
+    isArray: (name) => name === 'cache',
+  });
   const { ehcache } = parser.parse(text) as { ehcache?: { defaultCache?: Element; cache?: Element[] } };
-  if (ehcache === undefined) throw new SettingError(`${path} is not in the format of Ehcache 2`, 'remove it, and set gateway.cache.ttl and gateway.cache.max');
+  if (ehcache === undefined)
+    throw new SettingError(
+      `${path} is not in the format of Ehcache 2`,
+      'remove it, and set gateway.cache.ttl and gateway.cache.max',
+    );
   return (cacheName) => limitsOf(ehcache.cache?.find(({ name }) => name === cacheName) ?? ehcache.defaultCache);
 }

@@ -19,7 +19,8 @@ const WRITE_FAULTS: Readonly<Record<string, string>> = {
 
 const escapeVariables = (text: string): string => text.replaceAll('${', '$$$${');
 const asKey = (name: string): string => escapeVariables(name).replace(/[\s=:\\]|^[#;[]/g, '\\$&');
-const asItem = (text: string): string => (/^[\w$./+=@-]+$/.test(text) ? text : `"${escapeVariables(text).replaceAll('"', '""')}"`);
+const asItem = (text: string): string =>
+  /^[\w$./+=@-]+$/.test(text) ? text : `"${escapeVariables(text).replaceAll('"', '""')}"`;
 
 /** One reading of the file, to be changed line by line. */
 class Draft {
@@ -27,12 +28,17 @@ class Draft {
   readonly section: Section | undefined;
   readonly users: ReturnType<typeof readRoster>['users'];
 
-  constructor(bytes: Buffer, private readonly file: string, { encoding, expand }: BuildContext) {
+  constructor(
+    bytes: Buffer,
+    private readonly file: string,
+    { encoding, expand }: BuildContext,
+  ) {
     const diagnostics = new Diagnostics();
     this.raw = new RawLines(bytes, encoding);
     this.section = parseIni(decode(bytes, encoding), file, diagnostics).find(({ name }) => name.toLowerCase() === 'users');
-    this.users = readRoster({ users: [...this.section?.entries.values() ?? []], roles: [] }, expand, diagnostics).users;
-    if (diagnostics.hasErrors) throw new AccountError('invalid', `${file} would not load like this: ${diagnostics.all[0]!.message}`);
+    this.users = readRoster({ users: [...(this.section?.entries.values() ?? [])], roles: [] }, expand, diagnostics).users;
+    if (diagnostics.hasErrors)
+      throw new AccountError('invalid', `${file} would not load like this: ${diagnostics.all[0]!.message}`);
   }
 
   entryOf(name: string): Entry {
@@ -43,13 +49,14 @@ class Draft {
 
   encode(text: string): string {
     const encoded = this.raw.encode(text);
-    if (encoded === undefined) throw new AccountError('invalid', `only ASCII can be written to ${this.file}; save it as UTF-8 first`);
+    if (encoded === undefined)
+      throw new AccountError('invalid', `only ASCII can be written to ${this.file}; save it as UTF-8 first`);
     return encoded;
   }
 
   append(line: string): void {
     const { lines, lineBreak } = this.raw;
-    const entries = [...this.section?.entries.values() ?? []];
+    const entries = [...(this.section?.entries.values() ?? [])];
     const after = entries.reduce((last, { lastLine }) => Math.max(last, lastLine), this.section?.line ?? lines.length);
     if (after > 0 && !/[\r\n]$/.test(lines[after - 1]!)) lines[after - 1] += lineBreak;
     lines.splice(after, 0, ...(this.section ? [] : [`[users]${lineBreak}`]), this.encode(line) + lineBreak);
@@ -71,7 +78,9 @@ class Draft {
       lines[entry.line - 1] = first.slice(0, at) + this.encode(stored) + first.slice(at + this.encode(old).length);
     } else {
       this.erase(entry);
-      lines[entry.line - 1] = this.encode(`${entry.key.includes('${') ? entry.key : asKey(entry.key)} = ${stored}${entry.value.slice(old.length)}`) + lineBreak;
+      lines[entry.line - 1] =
+        this.encode(`${entry.key.includes('${') ? entry.key : asKey(entry.key)} = ${stored}${entry.value.slice(old.length)}`) +
+        lineBreak;
     }
   }
 }
@@ -79,17 +88,24 @@ class Draft {
 const listOf = ({ users }: Draft): ListedAccount[] => Array.from(users, ([name, { roles }]) => ({ name, roles }));
 
 /** Edits [users] and leaves every other byte as it is. */
-export function iniAdmin(file: string, hash: (name: string, password: string) => Promise<string>, context: BuildContext): AccountAdmin {
+export function iniAdmin(
+  file: string,
+  hash: (name: string, password: string) => Promise<string>,
+  context: BuildContext,
+): AccountAdmin {
   /** `change` gives the accounts that the file must then hold; it is written only if it reads back as just those. */
-  const edit = (change: (draft: Draft) => ListedAccount[]): Promise<void> => editFile(file, (bytes) => {
-    const draft = new Draft(bytes, file, context);
-    const expected = change(draft);
-    const edited = draft.raw.toBytes();
-    if (JSON.stringify(listOf(new Draft(edited, file, context))) === JSON.stringify(expected)) return edited;
-    throw new AccountError('invalid', `${file} would not read back as intended; make this change in an editor`);
-  }).catch((error: NodeJS.ErrnoException) => {
-    throw error.code === undefined ? error : new AccountError('unwritable', `cannot change ${file}: ${WRITE_FAULTS[error.code] ?? error.code}`);
-  });
+  const edit = (change: (draft: Draft) => ListedAccount[]): Promise<void> =>
+    editFile(file, (bytes) => {
+      const draft = new Draft(bytes, file, context);
+      const expected = change(draft);
+      const edited = draft.raw.toBytes();
+      if (JSON.stringify(listOf(new Draft(edited, file, context))) === JSON.stringify(expected)) return edited;
+      throw new AccountError('invalid', `${file} would not read back as intended; make this change in an editor`);
+    }).catch((error: NodeJS.ErrnoException) => {
+      throw error.code === undefined
+        ? error
+        : new AccountError('unwritable', `cannot change ${file}: ${WRITE_FAULTS[error.code] ?? error.code}`);
+    });
 
   return {
     list: async () => listOf(new Draft(await readFile(file), file, context)),
@@ -109,11 +125,12 @@ export function iniAdmin(file: string, hash: (name: string, password: string) =>
         return listOf(draft);
       });
     },
-    remove: (name) => edit((draft) => {
-      const entry = draft.entryOf(name);
-      // An earlier line with the same name would otherwise come back into force.
-      for (const line of [entry, ...draft.section!.replaced.filter(({ key }) => key === entry.key)]) draft.erase(line);
-      return listOf(draft).filter((account) => account.name !== name);
-    }),
+    remove: (name) =>
+      edit((draft) => {
+        const entry = draft.entryOf(name);
+        // An earlier line with the same name would otherwise come back into force.
+        for (const line of [entry, ...draft.section!.replaced.filter(({ key }) => key === entry.key)]) draft.erase(line);
+        return listOf(draft).filter((account) => account.name !== name);
+      }),
   };
 }

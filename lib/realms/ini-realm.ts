@@ -13,7 +13,10 @@ const DECOY_KEY = randomBytes(16).toString('hex');
 export const rosterRealmProperties = {
   ...matcherProperty,
   ...ignoredRealmProperties,
-  ...ignored(['cachingEnabled', 'authorizationCachingEnabled', 'authorizationCacheName', 'cacheManager'], 'these users are always in memory'),
+  ...ignored(
+    ['cachingEnabled', 'authorizationCachingEnabled', 'authorizationCacheName', 'cacheManager'],
+    'these users are always in memory',
+  ),
   saltStyle: choice('EXTERNAL salts each hash with the user name.', ['NO_SALT', 'EXTERNAL'], 'NO_SALT'),
 };
 

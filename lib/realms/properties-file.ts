@@ -4,9 +4,9 @@ import type { Entry } from '../ini/parse.js';
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 
 function unescape(text: string): string {
-  return text.replace(/\\(?:u([\da-fA-F]{4})|(.))/gs, (_, code?: string, sign?: string) => (
-    code === undefined ? (ESCAPES[sign!] ?? sign!) : String.fromCharCode(parseInt(code, 16))
-  ));
+  return text.replace(/\\(?:u([\da-fA-F]{4})|(.))/gs, (_, code?: string, sign?: string) =>
+    code === undefined ? (ESCAPES[sign!] ?? sign!) : String.fromCharCode(parseInt(code, 16)),
+  );
 }
 
 /** Java's .properties format, which unlike Shiro's INI has `!` comments and escapes in values. */

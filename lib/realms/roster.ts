@@ -37,11 +37,21 @@ function parseUser(entry: Entry, expand: Expand): ListedUser {
   refuseAmbiguous(entry);
   const field = passwordField(entry.value);
   const password = expand(unquote(field));
-  if (password === '') throw new SettingError('the password is empty', 'write name = password, role, role; check any variable that it uses');
+  if (password === '')
+    throw new SettingError('the password is empty', 'write name = password, role, role; check any variable that it uses');
   if (/^'.*'$/s.test(password) && isCryptString(password.slice(1))) {
-    throw new SettingError('single quotes do not quote anything, so the hash would count as a plain password', 'use double quotes');
+    throw new SettingError(
+      'single quotes do not quote anything, so the hash would count as a plain password',
+      'use double quotes',
+    );
   }
-  return { password, roles: splitList(entry.value.slice(field.length)).map(expand).filter((role) => role !== ''), entry };
+  return {
+    password,
+    roles: splitList(entry.value.slice(field.length))
+      .map(expand)
+      .filter((role) => role !== ''),
+    entry,
+  };
 }
 
 export function readRoster(
@@ -59,7 +69,10 @@ export function readRoster(
     const place = placeOf(entry, /[:*]/.test(entry.value) ? entry.value : undefined);
     diagnostics.attempt(place, () => {
       refuseAmbiguous(entry);
-      roles.set(expand(entry.key), { permissions: splitList(entry.value).map((item) => parsePermission(expand(item)).text), place });
+      roles.set(expand(entry.key), {
+        permissions: splitList(entry.value).map((item) => parsePermission(expand(item)).text),
+        place,
+      });
     });
   }
   return { users, roles };

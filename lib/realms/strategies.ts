@@ -8,11 +8,19 @@ export type Strategy = 'any' | 'first' | 'all';
 const strategyKind = kind<Strategy>('authenticationStrategy');
 
 function strategyClass(name: string, strategy: Strategy, help: string, properties: Properties = {}): ClassSpec<Strategy> {
-  return defineClass({ names: [`org.apache.shiro.authc.pam.${name}`], kind: strategyKind, help, properties, create: () => strategy });
+  return defineClass({
+    names: [`org.apache.shiro.authc.pam.${name}`],
+    kind: strategyKind,
+    help,
+    properties,
+    create: () => strategy,
+  });
 }
 
 export const atLeastOneStrategyClass = strategyClass(
-  'AtLeastOneSuccessfulStrategy', 'any', 'Every realm is tried; the user has the roles of each that accepts the password.',
+  'AtLeastOneSuccessfulStrategy',
+  'any',
+  'Every realm is tried; the user has the roles of each that accepts the password.',
 );
 
 export const strategyClasses = [

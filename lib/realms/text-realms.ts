@@ -37,11 +37,19 @@ export const propertiesRealmClass = defineClass({
   create(settings, context) {
     const entries = parseProperties(...textOf(settings.resourcePath, context));
     for (const entry of entries.filter(({ key }) => !/^(?:user|role)\../.test(key))) {
-      context.diagnostics.warn('stray-property', { ...placeOf(entry), shown: undefined }, 'this line is neither user.NAME nor role.NAME', 'remove it');
+      context.diagnostics.warn(
+        'stray-property',
+        { ...placeOf(entry), shown: undefined },
+        'this line is neither user.NAME nor role.NAME',
+        'remove it',
+      );
     }
-    const under = (prefix: string): Entry[] => (
-      entries.filter(({ key }) => key.startsWith(prefix)).map((entry) => ({ ...entry, key: entry.key.slice(prefix.length) }))
+    const under = (prefix: string): Entry[] =>
+      entries.filter(({ key }) => key.startsWith(prefix)).map((entry) => ({ ...entry, key: entry.key.slice(prefix.length) }));
+    return rosterRealm(
+      readRoster({ users: under('user.'), roles: under('role.') }, context.expand, context.diagnostics),
+      settings,
+      context,
     );
-    return rosterRealm(readRoster({ users: under('user.'), roles: under('role.') }, context.expand, context.diagnostics), settings, context);
   },
 });

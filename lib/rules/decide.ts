@@ -79,7 +79,12 @@ async function judge(rules: AccessRules, visit: Visit): Promise<Verdict> {
   const { path, alternatives, forwarded } = canonicalPath(request.target, rules.pathChecks);
   visit.target = forwarded;
   // Any site's page may open a WebSocket, and the browser adds our cookies to it.
-  if (isWebSocket(request) && visit.knownSubject && visit.knownSubject.by !== 'header' && hasForeignOrigin(request, rules.trustedOrigins)) {
+  if (
+    isWebSocket(request) &&
+    visit.knownSubject &&
+    visit.knownSubject.by !== 'header' &&
+    hasForeignOrigin(request, rules.trustedOrigins)
+  ) {
     return refusal(request, { status: 403, code: 'crossSite' });
   }
 
@@ -100,7 +105,8 @@ async function judge(rules: AccessRules, visit: Visit): Promise<Verdict> {
 
 function forward({ request, target, knownSubject, dropAuthorization, headersOnly }: Visit): Forward {
   // A browser that logged in by Basic sends the password to open paths too.
-  const echoed = knownSubject?.by === 'session' && knownSubject.session.byBasic && /^basic /i.test(request.headers.authorization ?? '');
+  const echoed =
+    knownSubject?.by === 'session' && knownSubject.session.byBasic && /^basic /i.test(request.headers.authorization ?? '');
   return { action: 'forward', method: request.method, target, dropAuthorization: dropAuthorization || echoed, headersOnly };
 }
 
@@ -115,7 +121,8 @@ export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: 
   return refusal(request, { status: 500, code: 'internalError' });
 }
 
-const asError = (thrown: unknown): Error => (thrown instanceof Error ? thrown : new Error('something other than an Error was thrown'));
+const asError = (thrown: unknown): Error =>
+  thrown instanceof Error ? thrown : new Error('something other than an Error was thrown');
 
 export interface DecisionOptions {
   /** Takes the place of whoever the request's cookies stand for. */
@@ -125,11 +132,18 @@ export interface DecisionOptions {
 }
 
 /** The one decision: may this request reach the app, and as whom? It never rejects; any error is a refusal. */
-export async function decide(rules: AccessRules, services: Services, request: RequestDescription, options: DecisionOptions = {}): Promise<Decision> {
+export async function decide(
+  rules: AccessRules,
+  services: Services,
+  request: RequestDescription,
+  options: DecisionOptions = {},
+): Promise<Decision> {
   const visit = new Visit(request, services, options.adviceOnly, options.trace);
   try {
     // A page that polls for the time left must not thereby extend it.
-    const pending = options.assumed ? options.assumed.subject : services.sessions.recognise(visit, !request.target.includes(SUBJECT_PATH));
+    const pending = options.assumed
+      ? options.assumed.subject
+      : services.sessions.recognise(visit, !request.target.includes(SUBJECT_PATH));
     visit.knownSubject = pending instanceof Promise ? await pending : pending;
   } catch (error) {
     visit.fault = asError(error);

@@ -34,7 +34,8 @@ export class GlobIndex<T> {
       const pieces = pattern.split(/[*?]/);
       const [start, end] = [pieces[0]!, pieces.at(-1)!];
       // Between a start and an end that are both there, the one with fewer globs so far tells more.
-      const crowd = (shelf: Shelf<T> | undefined, text: string): number => (text === '' ? Infinity : (shelf?.byText.get(text)?.length ?? 0));
+      const crowd = (shelf: Shelf<T> | undefined, text: string): number =>
+        text === '' ? Infinity : (shelf?.byText.get(text)?.length ?? 0);
       if (crowd(this.#ends, end) < crowd(this.#starts, start)) (this.#ends ??= new Shelf()).add(end, glob);
       else this.#starts.add(start, glob);
       this.#values.set(pattern, glob.value);

@@ -8,7 +8,8 @@ export interface NearMiss {
 
 /** The rules that someone might have expected to decide, and why they do not. */
 export function nearMisses({ rules, caseInsensitive }: RuleTable<Rule>, winner: Rule, method: string, path: string): NearMiss[] {
-  const fits = (pattern: string, anyCase = caseInsensitive): boolean => new RuleTable([{ pattern }], anyCase).match(method, path) !== undefined;
+  const fits = (pattern: string, anyCase = caseInsensitive): boolean =>
+    new RuleTable([{ pattern }], anyCase).match(method, path) !== undefined;
   const whyNot = ({ pattern, methods }: Rule): string | undefined => {
     if (fits(pattern)) return methods?.has(method) === false ? `is not for ${method}` : 'matches too, but comes later';
     if (pattern[0] !== '/') return fits(`/${pattern}`) ? 'lacks its leading /' : undefined;

@@ -32,7 +32,8 @@ export interface RuleContext {
 /** A rule for GET covers HEAD, which an app answers with the same code. */
 export function methodSet(names: readonly string[]): ReadonlySet<string> {
   for (const name of names) {
-    if (!METHODS.includes(name)) throw new SettingError(`"${name}" is not an HTTP method`, didYouMean(name, METHODS, 'write a method such as POST'));
+    if (!METHODS.includes(name))
+      throw new SettingError(`"${name}" is not an HTTP method`, didYouMean(name, METHODS, 'write a method such as POST'));
   }
   return new Set(names.includes('GET') ? [...names, 'HEAD'] : names);
 }
@@ -73,7 +74,10 @@ export function compileRule(
   const bind = ({ name, args: written }: Link): BoundLink[] => {
     if (!filters.has(name)) {
       const cause = looksLikeRule(key) ? `unknown filter "${name}"` : 'unknown filter';
-      throw new SettingError(cause, didYouMean(name, filters.keys(), `define it in [main], or use one of ${[...filters.keys()].join(', ')}`));
+      throw new SettingError(
+        cause,
+        didYouMean(name, filters.keys(), `define it in [main], or use one of ${[...filters.keys()].join(', ')}`),
+      );
     }
     const filter = filters.get(name);
     const args = written.map(expand);

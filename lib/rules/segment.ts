@@ -34,5 +34,6 @@ export function segmentTest(pattern: string): SegmentTest {
   if (!/^[\w.?-]*\*?[\w.?-]*$/.test(pattern)) return scanner(pattern);
   let expression: RegExp | undefined;
   // The letter in front keeps picomatch's rules for dot files and empty names out of it.
-  return (segment) => (expression ??= picomatch.makeRe(`x${pattern}`, { dot: true, flags: 's', fastpaths: false })).test(`x${segment}`);
+  return (segment) =>
+    (expression ??= picomatch.makeRe(`x${pattern}`, { dot: true, flags: 's', fastpaths: false })).test(`x${segment}`);
 }

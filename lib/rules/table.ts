@@ -51,7 +51,10 @@ export class RuleTable<Rule extends Routable> {
   readonly #root = new Node();
   #clock = 0;
 
-  constructor(readonly rules: readonly Rule[], readonly caseInsensitive: boolean) {
+  constructor(
+    readonly rules: readonly Rule[],
+    readonly caseInsensitive: boolean,
+  ) {
     rules.forEach(({ pattern }, position) => {
       // As in Shiro, a pattern without its leading slash matches nothing.
       if (pattern[0] !== '/') return;
@@ -75,7 +78,8 @@ export class RuleTable<Rule extends Routable> {
   }
 
   #earliest(positions: readonly number[], method: string, first: number): number {
-    for (const position of positions) if (position < first && (this.rules[position]!.methods?.has(method) ?? true)) return position;
+    for (const position of positions)
+      if (position < first && (this.rules[position]!.methods?.has(method) ?? true)) return position;
     return first;
   }
 

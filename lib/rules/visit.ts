@@ -44,7 +44,12 @@ export class Visit implements Exchange {
   mayCreateSession = true;
 
   /** With `adviceOnly`, another proxy does the forwarding, so the request and its reply cannot be altered. */
-  constructor(public request: RequestDescription, readonly services: Services, readonly adviceOnly = false, readonly trace?: Trace) {}
+  constructor(
+    public request: RequestDescription,
+    readonly services: Services,
+    readonly adviceOnly = false,
+    readonly trace?: Trace,
+  ) {}
 
   get query(): URLSearchParams {
     return new URLSearchParams(this.target.replace(/^[^?]*/, ''));

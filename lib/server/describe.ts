@@ -8,7 +8,10 @@ import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
 
 /** Node keeps the first of these, where the app might keep the last. */
-const SINGLE = new Map([[4, 'host'], [13, 'authorization']]);
+const SINGLE = new Map([
+  [4, 'host'],
+  [13, 'authorization'],
+]);
 
 function refuseRepeats(raw: readonly string[]): void {
   let seen = 0;
@@ -22,7 +25,11 @@ function refuseRepeats(raw: readonly string[]): void {
 }
 
 /** Throws a RequestError for a request whose address is unclear. */
-export function describeRequest(incoming: IncomingMessage, trusted: AddressSet, readBody: RequestDescription['readBody']): RequestDescription {
+export function describeRequest(
+  incoming: IncomingMessage,
+  trusted: AddressSet,
+  readBody: RequestDescription['readBody'],
+): RequestDescription {
   const { headers, socket } = incoming;
   refuseRepeats(incoming.rawHeaders);
   const coding = headers['transfer-encoding'];

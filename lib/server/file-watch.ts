@@ -26,7 +26,9 @@ export class FileSet {
 
   /** Undefined if they are as they were; otherwise something that changes whenever they do. */
   async change(): Promise<string | undefined> {
-    const now = await Promise.all(Array.from(this.#signatures.keys(), async (path) => signatureOf(await stat(path).catch(() => undefined))));
+    const now = await Promise.all(
+      Array.from(this.#signatures.keys(), async (path) => signatureOf(await stat(path).catch(() => undefined))),
+    );
     return now.join() === [...this.#signatures.values()].join() ? undefined : now.join();
   }
 }

@@ -30,7 +30,9 @@ export function originalRequest(question: RequestDescription, convention: Conven
   const [target, method] = [names.target, names.method].map((name) => headerOf(question, name.toLowerCase()));
   // Repeated headers are joined with a space, which no target has.
   if (target === undefined || /\s/.test(target) || method === undefined || !METHODS.includes(method)) {
-    throw new RequestError(`With gateway.forwardAuth = ${convention}, the proxy must send one ${names.target} and one ${names.method}.`);
+    throw new RequestError(
+      `With gateway.forwardAuth = ${convention}, the proxy must send one ${names.target} and one ${names.method}.`,
+    );
   }
   return { ...question, target, method, readBody: undefined };
 }
@@ -48,7 +50,13 @@ function answerTo({ request, verdict, identityHeaders, ownCookies }: Advice): Re
   // The proxy would send the target as it came, which is not what was judged.
   if (verdict.target !== request.target) return { ...redirect(escapeTarget(verdict.target)), status: 307 };
   const { cookie = '', authorization = '' } = request.headers;
-  const headers = [...identityHeaders, 'Shiro-Cookie', withoutCookies(cookie, ownCookies), 'Shiro-Authorization', verdict.dropAuthorization ? '' : authorization];
+  const headers = [
+    ...identityHeaders,
+    'Shiro-Cookie',
+    withoutCookies(cookie, ownCookies),
+    'Shiro-Authorization',
+    verdict.dropAuthorization ? '' : authorization,
+  ];
   return { action: 'reply', status: 204, reason: 'served', headers };
 }
 
@@ -60,5 +68,9 @@ export function adviceFor(convention: Convention, advice: Advice): Reply {
   const reply = answerTo(advice);
   if (reply.status < 300 && advice.verdict.action === 'forward') return reply;
   if (convention !== 'nginx') return reply.status < 300 ? { ...reply, status: 401 } : reply;
-  return { action: 'reply', reason: reply.reason, ...(reply.headers.includes('WWW-Authenticate') ? { status: 401, headers: reply.headers } : { status: 403, headers: [] }) };
+  return {
+    action: 'reply',
+    reason: reply.reason,
+    ...(reply.headers.includes('WWW-Authenticate') ? { status: 401, headers: reply.headers } : { status: 403, headers: [] }),
+  };
 }

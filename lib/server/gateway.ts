@@ -53,7 +53,8 @@ export async function startGateway({ log = process.stdout, ...source }: GatewayO
     const front = (parts.front = await openPublicListeners(runtime, source));
     const reloader = (parts.reloader = new Reloader(source, files, runtime, front));
     const { adminListen } = policy.gateway;
-    parts.admin = adminListen && await (await import('./admin/listener.js')).openAdmin(adminListen, { runtime, front, reloader });
+    parts.admin =
+      adminListen && (await (await import('./admin/listener.js')).openAdmin(adminListen, { runtime, front, reloader }));
     runtime.keepSweeping();
     const addresses = { url: front.url, tlsUrl: front.tlsUrl, adminUrl: parts.admin?.url };
     runtime.log.write('info', 'listening', addresses);

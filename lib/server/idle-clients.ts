@@ -12,13 +12,18 @@ export class IdleClients {
 
   serving(socket: Socket, response: ServerResponse): void {
     const latest = this.#latest.get(socket);
-    if (!latest) return void this.#latest.set(socket.once('close', () => this.#latest.delete(socket)), { response, idleSweeps: 0 });
+    if (!latest)
+      return void this.#latest.set(
+        socket.once('close', () => this.#latest.delete(socket)),
+        { response, idleSweeps: 0 },
+      );
     latest.response = response;
     latest.idleSweeps = 0;
   }
 
   sweep(): void {
-    for (const [socket, latest] of this.#latest) if (latest.response.writableEnded && ++latest.idleSweeps >= IDLE_SWEEPS) socket.destroy();
+    for (const [socket, latest] of this.#latest)
+      if (latest.response.writableEnded && ++latest.idleSweeps >= IDLE_SWEEPS) socket.destroy();
   }
 
   /** Node's closeIdleConnections would also cut a reply that has ended but is not yet flushed. */

@@ -21,13 +21,19 @@ export interface KeyPair {
   readonly key: Buffer;
 }
 
-/** Node hands over the bare socket for any Upgrade header. With this class it does so only for a WebSocket, so h2c is plain HTTP. */
+/**
+ * Node hands over the bare socket for any Upgrade header. With this class it does so only for a WebSocket, so h2c is plain
+ * HTTP.
+ */
 class Incoming extends IncomingMessage {
   declare private asked: boolean;
 
   get upgrade(): boolean {
     if (!this.asked) return false;
-    return this.method === 'CONNECT' || (this.method === 'GET' && this.headers.upgrade?.toLowerCase() === 'websocket' && !hasBody(this));
+    return (
+      this.method === 'CONNECT' ||
+      (this.method === 'GET' && this.headers.upgrade?.toLowerCase() === 'websocket' && !hasBody(this))
+    );
   }
 
   set upgrade(asked: boolean) {
@@ -73,7 +79,9 @@ export class Listener {
       keepAlive: true,
       keepAliveInitialDelay: 60_000,
     };
-    this.#server = keyPair ? https.createServer({ ...options, cert: keyPair.cert, key: keyPair.key, handshakeTimeout: headersTimeout }) : http.createServer(options);
+    this.#server = keyPair
+      ? https.createServer({ ...options, cert: keyPair.cert, key: keyPair.key, handshakeTimeout: headersTimeout })
+      : http.createServer(options);
     // Node would drop the headers past its count in silence, framing ones included.
     this.#server.maxHeadersCount = 0;
     const arrive = (expectsContinue: boolean) => (incoming: IncomingMessage, response: ServerResponse) => {
@@ -82,8 +90,12 @@ export class Listener {
       handle({ incoming, response, expectsContinue, tunnel: undefined });
     };
     this.#server.on('request', arrive(false)).on('checkContinue', arrive(true));
-    this.#server.on('connection', (socket: Socket) => this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket))));
-    this.#server.on('connect', (incoming: IncomingMessage, socket: Socket) => responseOn(incoming, socket)?.writeHead(405, ['Content-Length', '0']).end());
+    this.#server.on('connection', (socket: Socket) =>
+      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket))),
+    );
+    this.#server.on('connect', (incoming: IncomingMessage, socket: Socket) =>
+      responseOn(incoming, socket)?.writeHead(405, ['Content-Length', '0']).end(),
+    );
     this.#server.on('upgrade', (incoming: IncomingMessage, socket: Socket, head: Buffer) => {
       const response = responseOn(incoming, socket);
       if (head.length > 0) socket.unshift(head);

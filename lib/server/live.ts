@@ -34,7 +34,10 @@ export class Live {
   #users = 0;
   #onUnused?: () => void;
 
-  constructor(readonly policy: Policy, { log, stores, fallbackKey, emit }: Lasting) {
+  constructor(
+    readonly policy: Policy,
+    { log, stores, fallbackKey, emit }: Lasting,
+  ) {
     const { gateway } = policy;
     this.ownCookies = ownCookieNames(policy.sessions);
     this.requestHeaders = new RequestHeaders(gateway, this.ownCookies);

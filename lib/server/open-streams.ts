@@ -53,10 +53,13 @@ export class OpenStreams {
       if (stream.checking) continue;
       stream.checking = true;
       const live = this.current();
-      void live.during(() => this.#isStillAllowed(stream, live)).catch(() => false).then((allowed) => {
-        stream.checking = false;
-        if (!allowed) stream.socket.destroy();
-      });
+      void live
+        .during(() => this.#isStillAllowed(stream, live))
+        .catch(() => false)
+        .then((allowed) => {
+          stream.checking = false;
+          if (!allowed) stream.socket.destroy();
+        });
     }
   }
 

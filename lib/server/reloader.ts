@@ -19,7 +19,11 @@ export async function loadServable(source: ConfigSource, files: FileSet): Promis
   if (policy.gateway.upstream || policy.gateway.forwardAuth !== 'off') return policy;
   await closePolicy(policy);
   const missing = new Diagnostics();
-  missing.error({ file: source.config, line: 0 }, 'there is no app to forward to', 'pass --upstream http://HOST:PORT, or set gateway.upstream in [main]');
+  missing.error(
+    { file: source.config, line: 0 },
+    'there is no app to forward to',
+    'pass --upstream http://HOST:PORT, or set gateway.upstream in [main]',
+  );
   throw new ConfigError(missing.all);
 }
 
@@ -30,9 +34,17 @@ export class Reloader {
   #queue = Promise.resolve(true);
   #closed = false;
 
-  constructor(private readonly source: ConfigSource, private files: FileSet, private readonly runtime: Runtime, private readonly front: Front) {
+  constructor(
+    private readonly source: ConfigSource,
+    private files: FileSet,
+    private readonly runtime: Runtime,
+    private readonly front: Front,
+  ) {
     this.#first = runtime.live.policy;
-    this.#stopWatching = watchFiles(() => this.files, async () => runtime.live.policy.gateway.watch && this.reload('change'));
+    this.#stopWatching = watchFiles(
+      () => this.files,
+      async () => runtime.live.policy.gateway.watch && this.reload('change'),
+    );
   }
 
   /** True if the file is then in force. A signal also confirms an edit that would be held back. */
@@ -66,11 +78,17 @@ export class Reloader {
       await this.#endSessionsOf(removedUsers(previous, next));
       const known = new Set(previous.diagnostics.map(({ message }) => message));
       this.#logFindings(next.diagnostics.filter(({ severity, message }) => severity === 'warning' && !known.has(message)));
-      for (const setting of fixed) runtime.log.write('warn', 'restartNeeded', { setting, message: 'its old value stays until a restart' });
+      for (const setting of fixed)
+        runtime.log.write('warn', 'restartNeeded', { setting, message: 'its old value stays until a restart' });
       return this.#conclude('applied', cause);
     } catch (error) {
       if (error instanceof ConfigError) this.#logFindings(error.diagnostics.filter(({ severity }) => severity === 'error'));
-      const why = error instanceof ConfigError ? 'the file has errors' : error instanceof UnavailableError ? error.message : describeFault(error);
+      const why =
+        error instanceof ConfigError
+          ? 'the file has errors'
+          : error instanceof UnavailableError
+            ? error.message
+            : describeFault(error);
       return this.#conclude('failed', cause, `${why}; the old configuration stays in force`);
     } finally {
       this.files = files;
@@ -96,13 +114,22 @@ export class Reloader {
   #logFindings(findings: readonly Diagnostic[]): void {
     for (const found of findings.slice(0, MOST_LOGGED)) {
       const { severity, source, message, mend } = found;
-      this.runtime.log.write(severity === 'error' ? 'error' : 'warn', 'config', { at: formatPlace(found), message, source, fix: mend });
+      this.runtime.log.write(severity === 'error' ? 'error' : 'warn', 'config', {
+        at: formatPlace(found),
+        message,
+        source,
+        fix: mend,
+      });
     }
   }
 
   #conclude(result: 'applied' | 'failed' | 'held', cause: string, message?: string): boolean {
     this.runtime.metrics?.reload(result);
-    this.runtime.log.write(({ applied: 'info', failed: 'error', held: 'warn' } as const)[result], 'reload', { result, cause, message });
+    this.runtime.log.write(({ applied: 'info', failed: 'error', held: 'warn' } as const)[result], 'reload', {
+      result,
+      cause,
+      message,
+    });
     return result === 'applied';
   }
 }

@@ -32,7 +32,12 @@ export class RequestRecord {
   #forwardedAt = 0;
   #upstreamMs?: number;
 
-  constructor(private readonly incoming: IncomingMessage, response: ServerResponse, private readonly runtime: Runtime, accessLog: boolean) {
+  constructor(
+    private readonly incoming: IncomingMessage,
+    response: ServerResponse,
+    private readonly runtime: Runtime,
+    accessLog: boolean,
+  ) {
     this.#isTimed = accessLog || runtime.metrics !== undefined;
     this.#startedAt = this.#isTimed ? performance.now() : 0;
     this.#peer = incoming.socket.remoteAddress;

@@ -13,11 +13,17 @@ export class RuleFeed {
   #timer?: NodeJS.Timeout;
   #stopped = false;
 
-  constructor(private readonly policy: Policy, private readonly log: Log) {
+  constructor(
+    private readonly policy: Policy,
+    private readonly log: Log,
+  ) {
     if (!policy.gateway.rules) this.access = policy.access;
   }
 
-  /** Resolves after the first try, and goes on refreshing. Until a try succeeds, the rows of `previous` serve if its query was the same. */
+  /**
+   * Resolves after the first try, and goes on refreshing. Until a try succeeds, the rows of `previous` serve if its query
+   * was the same.
+   */
   async start(previous?: RuleFeed): Promise<void> {
     const source = this.policy.gateway.rules;
     if (!source || this.#stopped) return;

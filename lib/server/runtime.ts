@@ -20,18 +20,27 @@ export class Runtime implements Lasting {
   #sweeper?: NodeJS.Timeout;
   #warnedOfProxy = false;
 
-  private constructor(policy: Policy, readonly log: Log, readonly stores: Stores, readonly fallbackKey: Uint8Array) {
+  private constructor(
+    policy: Policy,
+    readonly log: Log,
+    readonly stores: Stores,
+    readonly fallbackKey: Uint8Array,
+  ) {
     this.live = new Live(policy, this);
   }
 
   static async start(policy: Policy, log: Log, fallbackKey: Uint8Array): Promise<Runtime> {
-    const shared = await policy.sharedStores?.open((state, message) => log.write(state === 'up' ? 'info' : 'error', 'store', { state, message }));
+    const shared = await policy.sharedStores?.open((state, message) =>
+      log.write(state === 'up' ? 'info' : 'error', 'store', { state, message }),
+    );
     const runtime = new Runtime(policy, log, shared ?? storesInMemory(policy), fallbackKey);
     if (policy.gateway.adminListen) {
       const { Metrics } = await import('../log/metrics.js');
-      runtime.metrics = new Metrics(() => (
-        { droppedLogLines: log.sink.dropped, openStreams: runtime.streams.size, sessionsInMemory: runtime.stores.sessions.size ?? 0 }
-      ));
+      runtime.metrics = new Metrics(() => ({
+        droppedLogLines: log.sink.dropped,
+        openStreams: runtime.streams.size,
+        sessionsInMemory: runtime.stores.sessions.size ?? 0,
+      }));
     }
     await runtime.live.rules.start();
     return runtime;
@@ -41,11 +50,17 @@ export class Runtime implements Lasting {
   keepSweeping(): void {
     this.#sweeper = setTimeout(() => {
       // An outage is logged by the store, and by each request that it fails.
-      void this.live.services.sessions.control.sweep().catch(() => undefined).then(() => this.#sweeper?.refresh());
+      void this.live.services.sessions.control
+        .sweep()
+        .catch(() => undefined)
+        .then(() => this.#sweeper?.refresh());
     }, SWEEP_EVERY).unref();
   }
 
-  /** Requests that have begun finish under the policy that they began with. Rejects, and changes nothing, if the new one lacks its rules. */
+  /**
+   * Requests that have begun finish under the policy that they began with. Rejects, and changes nothing, if the new one
+   * lacks its rules.
+   */
   async swap(policy: Policy): Promise<void> {
     const [previous, next] = [this.live, new Live(policy, this)];
     await next.rules.start(previous.rules);
@@ -63,14 +78,16 @@ export class Runtime implements Lasting {
     this.log.write(type === 'lockout' ? 'warn' : 'info', type, fields);
     this.metrics?.event(type);
     if (type === 'sessionStop' || type === 'logout') this.streams.recheckSoon();
-    for (const notify of this.live.policy.listenersOf(event)) notify({ ...event }).catch((error: unknown) => this.log.fault(error));
+    for (const notify of this.live.policy.listenersOf(event))
+      notify({ ...event }).catch((error: unknown) => this.log.fault(error));
   };
 
   warnOfUntrustedProxy(address: string): void {
     if (this.#warnedOfProxy) return;
     this.#warnedOfProxy = true;
-    const message = 'X-Forwarded-For came from a peer that is not in gateway.trustedProxies. If that is your proxy, add it: '
-      + 'until then all its clients share one address, and one of them can get the others blocked';
+    const message =
+      'X-Forwarded-For came from a peer that is not in gateway.trustedProxies. If that is your proxy, add it: ' +
+      'until then all its clients share one address, and one of them can get the others blocked';
     this.log.write('warn', 'untrustedProxy', { address, message });
   }
 

@@ -9,7 +9,10 @@ function render({ content }: Reply, pages: Pages, language: string | undefined):
   if (!content) return { body: '', headers: NO_STORE };
   if (content.type === 'login') return pages.login(content.view, language);
   if (content.type === 'error') return pages.error(content.view, language);
-  const [type, body] = content.type === 'bytes' ? [content.mediaType, content.bytes] : ['application/json; charset=utf-8', Buffer.from(`${JSON.stringify(content.value)}\n`)];
+  const [type, body] =
+    content.type === 'bytes'
+      ? [content.mediaType, content.bytes]
+      : ['application/json; charset=utf-8', Buffer.from(`${JSON.stringify(content.value)}\n`)];
   return { body, headers: ['Content-Type', type, 'X-Content-Type-Options', 'nosniff', ...NO_STORE] };
 }
 

@@ -1,6 +1,9 @@
 import type { Arrival } from './listener.js';
 
-/** Calls `onStall` once the client has sent nothing of its body for `timeout` milliseconds, while the gateway was ready for more. */
+/**
+ * Calls `onStall` once the client has sent nothing of its body for `timeout` milliseconds, while the gateway was ready for
+ * more.
+ */
 export function watchBody({ incoming, response }: Arrival, timeout: number, onStall: () => void): void {
   const { socket } = incoming;
   let seen = socket.bytesRead;

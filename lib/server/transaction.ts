@@ -32,7 +32,10 @@ export class Transaction implements Passage {
   readonly #live: Live;
   readonly #record: RequestRecord;
 
-  constructor({ incoming, response, tunnel, expectsContinue }: Arrival, private readonly runtime: Runtime) {
+  constructor(
+    { incoming, response, tunnel, expectsContinue }: Arrival,
+    private readonly runtime: Runtime,
+  ) {
     this.incoming = incoming;
     this.response = response;
     this.tunnel = tunnel;
@@ -49,11 +52,15 @@ export class Transaction implements Passage {
     try {
       if (hasBody(incoming)) watchBody(this, timeouts.clientBody, () => this.#onStall());
       const described = describeRequest(incoming, trustedProxies, (limit) => this.#readBody(limit));
-      if (!described.proxied && incoming.headers['x-forwarded-for'] !== undefined) this.runtime.warnOfUntrustedProxy(described.clientAddress);
+      if (!described.proxied && incoming.headers['x-forwarded-for'] !== undefined)
+        this.runtime.warnOfUntrustedProxy(described.clientAddress);
       const convention = forwardAuth !== 'off' && isForwardAuth(described) ? forwardAuth : undefined;
       const request = (record.request = this.request = convention ? originalRequest(described, convention) : described);
       this.#access = live.access;
-      const { verdict, subject, fault } = (record.decision = this.decision = await decide(this.#access, live.services, request, { adviceOnly: Boolean(convention) }));
+      const { verdict, subject, fault } =
+        (record.decision =
+        this.decision =
+          await decide(this.#access, live.services, request, { adviceOnly: Boolean(convention) }));
       if (fault) this.runtime.log.fault(fault, { id: record.id });
       const signing = verdict.action === 'forward' ? live.tokenFor(subject) : undefined;
       const token = signing instanceof Promise ? await signing : signing;
@@ -79,11 +86,19 @@ export class Transaction implements Passage {
 
   onReply(lasting: boolean): void {
     this.#record.replyBegan();
-    if (lasting) this.response.on('close', this.runtime.streams.add(this.request, this.decision.subject, this.incoming.socket, this.#access));
+    if (lasting)
+      this.response.on(
+        'close',
+        this.runtime.streams.add(this.request, this.decision.subject, this.incoming.socket, this.#access),
+      );
   }
 
   onFault(error: Error): void {
-    const { status, message } = judgeFault(error, this.#live.policy.gateway.upstreamParsing === 'lenient', this.response.headersSent);
+    const { status, message } = judgeFault(
+      error,
+      this.#live.policy.gateway.upstreamParsing === 'lenient',
+      this.response.headersSent,
+    );
     this.runtime.log.write('error', 'upstreamFault', { id: this.#record.id, message });
     this.#send(refusal(this.request, { status, code: status === 504 ? 'gatewayTimeout' : 'badGateway' }));
   }
@@ -110,7 +125,10 @@ export class Transaction implements Passage {
   }
 
   #send(reply: Reply): void {
-    const { response, incoming: { socket, httpVersion } } = this;
+    const {
+      response,
+      incoming: { socket, httpVersion },
+    } = this;
     if (!response.headersSent) return sendReply(response, reply, this.#live.policy.gateway.pages, this.decision?.replyHeaders);
     // Only a broken connection tells the client that the body it has is not whole, and in HTTP/1.0 a plain close is a proper end.
     if (httpVersion === '1.0' && !('encrypted' in socket)) socket.resetAndDestroy();

@@ -18,7 +18,11 @@ const report = (message: Report): Promise<unknown> => new Promise((resolve) => p
 
 async function obey(order: Order): Promise<Report> {
   if (order.type === 'start') {
-    const runtime = await Runtime.start(await loadPolicy(order.source, new ConfigFiles(new Map(order.files))), log, order.fallbackKey);
+    const runtime = await Runtime.start(
+      await loadPolicy(order.source, new ConfigFiles(new Map(order.files))),
+      log,
+      order.fallbackKey,
+    );
     running = { source: order.source, runtime, front: await openFront(runtime) };
     return { type: 'listening', url: running.front.url, tlsUrl: running.front.tlsUrl };
   }
@@ -34,7 +38,14 @@ surviveStrayErrors();
 process.on('SIGHUP', () => undefined);
 process.on('message', (order: Order) => {
   orders = orders.then(async () => {
-    await report(await obey(order).catch(({ message, code, syscall }: NodeJS.ErrnoException) => ({ type: 'failed' as const, message, code, syscall })));
+    await report(
+      await obey(order).catch(({ message, code, syscall }: NodeJS.ErrnoException) => ({
+        type: 'failed' as const,
+        message,
+        code,
+        syscall,
+      })),
+    );
   });
 });
 await report({ type: 'waiting' });

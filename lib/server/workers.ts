@@ -24,7 +24,8 @@ function nextReport<Type extends Report['type']>(worker: Worker, type: Type): Pr
     const onMessage = (report: Report): void => {
       if (report.type !== type && report.type !== 'failed') return;
       worker.off('message', onMessage).off('exit', onExit);
-      if (report.type === 'failed') reject(Object.assign(new Error(report.message), { code: report.code, syscall: report.syscall }));
+      if (report.type === 'failed')
+        reject(Object.assign(new Error(report.message), { code: report.code, syscall: report.syscall }));
       else resolve(report as Extract<Report, { type: Type }>);
     };
     worker.on('message', onMessage).once('exit', onExit);
@@ -40,7 +41,10 @@ export class Workers implements Front {
   readonly #started = new Set<Worker>();
   #closing = false;
 
-  constructor(private readonly runtime: Runtime, private readonly source: ConfigSource) {}
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly source: ConfigSource,
+  ) {}
 
   async start(count: number): Promise<this> {
     try {
@@ -54,10 +58,14 @@ export class Workers implements Front {
 
   /** A worker that cannot follow, or is stuck, must not go on under the old policy, so it is replaced. */
   async follow({ files }: Policy): Promise<void> {
-    await Promise.all(Array.from(this.#started, async (worker) => {
-      worker.send({ type: 'follow', files } satisfies Order);
-      await withinTime('a worker', FOLLOW_TIMEOUT, () => nextReport(worker, 'followed')).catch(() => worker.process.kill('SIGKILL'));
-    }));
+    await Promise.all(
+      Array.from(this.#started, async (worker) => {
+        worker.send({ type: 'follow', files } satisfies Order);
+        await withinTime('a worker', FOLLOW_TIMEOUT, () => nextReport(worker, 'followed')).catch(() =>
+          worker.process.kill('SIGKILL'),
+        );
+      }),
+    );
   }
 
   isServing(): boolean {
@@ -66,25 +74,38 @@ export class Workers implements Front {
 
   /** A worker that does not answer in time is left out. */
   workerMetrics(): Promise<Snapshot[]> {
-    return Promise.all(Array.from(this.#started, (worker) => {
-      worker.send({ type: 'measure' } satisfies Order);
-      return withinTime('a worker', MEASURE_TIMEOUT, () => nextReport(worker, 'measured')).then(({ metrics }) => metrics, () => []);
-    }));
+    return Promise.all(
+      Array.from(this.#started, (worker) => {
+        worker.send({ type: 'measure' } satisfies Order);
+        return withinTime('a worker', MEASURE_TIMEOUT, () => nextReport(worker, 'measured')).then(
+          ({ metrics }) => metrics,
+          () => [],
+        );
+      }),
+    );
   }
 
   async close(): Promise<void> {
     this.#closing = true;
-    await Promise.all(Array.from(this.#alive, async ({ process: child }) => {
-      const killer = setTimeout(() => child.kill('SIGKILL'), this.runtime.live.policy.gateway.timeouts.shutdown + LAST_CHANCE);
-      child.kill('SIGTERM');
-      await once(child, 'close');
-      clearTimeout(killer);
-    }));
+    await Promise.all(
+      Array.from(this.#alive, async ({ process: child }) => {
+        const killer = setTimeout(() => child.kill('SIGKILL'), this.runtime.live.policy.gateway.timeouts.shutdown + LAST_CHANCE);
+        child.kill('SIGTERM');
+        await once(child, 'close');
+        clearTimeout(killer);
+      }),
+    );
   }
 
   async #launch(): Promise<void> {
     const { log, fallbackKey } = this.runtime;
-    cluster.setupPrimary({ exec: PROGRAM, args: [], execArgv: [], serialization: 'advanced', stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
+    cluster.setupPrimary({
+      exec: PROGRAM,
+      args: [],
+      execArgv: [],
+      serialization: 'advanced',
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+    });
     const worker = cluster.fork();
     this.#alive.add(worker);
     worker.process.stderr!.on('data', (chunk: Buffer) => process.stderr.write(chunk));
@@ -100,7 +121,9 @@ export class Workers implements Front {
       throw error;
     }
     log.write('info', 'workerStarted', { pid: worker.process.pid });
-    worker.once('exit', (code: number | null, signal: string | null) => this.#replace(`a worker ended with ${signal ?? code}`, FIRST_RETRY));
+    worker.once('exit', (code: number | null, signal: string | null) =>
+      this.#replace(`a worker ended with ${signal ?? code}`, FIRST_RETRY),
+    );
   }
 
   #replace(message: string, delay: number): void {

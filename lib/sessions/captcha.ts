@@ -16,7 +16,10 @@ interface Challenge {
 export class Captchas {
   readonly #seal: Seal;
 
-  constructor(key: Uint8Array, private readonly counters: Counters) {
+  constructor(
+    key: Uint8Array,
+    private readonly counters: Counters,
+  ) {
     this.#seal = new Seal(key, 'captcha');
   }
 

@@ -12,7 +12,12 @@ import type { SharedStores } from './store.js';
 const PUBLISHED_KEYS = ['kPH+bIxk5D2deZiIxcaaaA==', '4AvVhmFLUs0KTA3Kprsdag=='];
 
 /** A Java class whose job the gateway does in its own way. */
-export function standIn(names: readonly string[], as: Kind<null>, help: string, properties: readonly string[] = []): ClassSpec<null> {
+export function standIn(
+  names: readonly string[],
+  as: Kind<null>,
+  help: string,
+  properties: readonly string[] = [],
+): ClassSpec<null> {
   return defineClass({ names, kind: as, help, properties: ignored(properties), create: () => null });
 }
 
@@ -49,7 +54,11 @@ export const sessionManagerClass = defineClass({
   kind: kind<SessionManagerSettings>('sessionManager'),
   help: 'How long sessions last, where they are kept, and their cookie.',
   properties: {
-    globalSessionTimeout: integer('Milliseconds without a request until a session ends; negative for never.', 1_800_000, -Number.MAX_SAFE_INTEGER),
+    globalSessionTimeout: integer(
+      'Milliseconds without a request until a session ends; negative for never.',
+      1_800_000,
+      -Number.MAX_SAFE_INTEGER,
+    ),
     sessionIdCookie: child(cookieClass, 'The session cookie.'),
     sessionIdCookieEnabled: flag('Must stay true: ids never appear in URLs.', true),
     sessionDAO: child(memoryDaoClass, 'Where sessions are kept.'),
@@ -63,9 +72,14 @@ export const sessionManagerClass = defineClass({
   },
   create({ globalSessionTimeout, sessionIdCookie, sessionIdCookieEnabled, sessionDAO: store, sessionListeners: listeners = [] }) {
     if (!sessionIdCookieEnabled) {
-      throw new SettingError('a session needs its cookie, since ids never appear in URLs', 'remove the line; for an API use noSessionCreation', 'sessionIdCookieEnabled');
+      throw new SettingError(
+        'a session needs its cookie, since ids never appear in URLs',
+        'remove the line; for an API use noSessionCreation',
+        'sessionIdCookieEnabled',
+      );
     }
-    if (globalSessionTimeout === 0) throw new SettingError('every session would end at once', 'write milliseconds, or -1 for never', 'globalSessionTimeout');
+    if (globalSessionTimeout === 0)
+      throw new SettingError('every session would end at once', 'write milliseconds, or -1 for never', 'globalSessionTimeout');
     return { idleTimeout: globalSessionTimeout < 0 ? Infinity : globalSessionTimeout, cookie: sessionIdCookie, store, listeners };
   },
 });
@@ -89,7 +103,12 @@ export const rememberMeManagerClass = defineClass({
     const mend = 'make a key of your own with: openssl rand -base64 32';
     if (cipherKey && cipherKey.length < 16) throw new SettingError('the key is shorter than 16 bytes', mend, 'cipherKey');
     if (!cipherKey || !PUBLISHED_KEYS.includes(cipherKey.toString('base64'))) return { cipherKey, cookie };
-    context.warn('published-key', 'this cipherKey is published in tutorials, so a random key is used in its place', mend, 'cipherKey');
+    context.warn(
+      'published-key',
+      'this cipherKey is published in tutorials, so a random key is used in its place',
+      mend,
+      'cipherKey',
+    );
     return { cipherKey: undefined, cookie };
   },
 });
@@ -103,11 +122,17 @@ export const sessionClasses: readonly ClassSpec<unknown>[] = [
   ...redisClasses,
   standIn(
     ['org.apache.shiro.session.mgt.eis.JavaUuidSessionIdGenerator', 'org.apache.shiro.session.mgt.eis.RandomSessionIdGenerator'],
-    idGeneratorKind, 'No effect: ids are always 256 random bits.', ['random'],
+    idGeneratorKind,
+    'No effect: ids are always 256 random bits.',
+    ['random'],
   ),
   standIn(
-    ['org.apache.shiro.session.mgt.ExecutorServiceSessionValidationScheduler', 'org.apache.shiro.session.mgt.quartz.QuartzSessionValidationScheduler'],
-    kind('sessionValidationScheduler'), 'No effect: expired sessions are always removed.',
+    [
+      'org.apache.shiro.session.mgt.ExecutorServiceSessionValidationScheduler',
+      'org.apache.shiro.session.mgt.quartz.QuartzSessionValidationScheduler',
+    ],
+    kind('sessionValidationScheduler'),
+    'No effect: expired sessions are always removed.',
     ['interval', 'sessionValidationInterval', 'sessionManager', 'threadNamePrefix'],
   ),
 ];

@@ -14,7 +14,9 @@ export const lockoutProperty = group('Limits on guessing passwords, by form and 
   accountAttempts: integer('Failures for one account, from anywhere, that slow its logins.', 20, 1, MOST_FAILURES),
   window: duration('How long a failure counts.', '5m', { shortest: 1 }),
   duration: duration('How long a block lasts.', '15m', { shortest: 1 }),
-  delay: duration('How long a login to a slowed account waits, and as long again for each failure from its address.', '2s', { shortest: 1 }),
+  delay: duration('How long a login to a slowed account waits, and as long again for each failure from its address.', '2s', {
+    shortest: 1,
+  }),
   maxEntries: integer('Counters kept in memory, and as many blocks.', 100_000, 1, 10_000_000),
 });
 
@@ -56,7 +58,10 @@ export class Attempt {
   readonly #held: Held[] = [];
   readonly #id = randomBytes(6).toString('hex');
 
-  constructor(private readonly lockout: Lockout, private readonly address: string) {}
+  constructor(
+    private readonly lockout: Lockout,
+    private readonly address: string,
+  ) {}
 
   async fromAddress(): Promise<void> {
     await this.#reserve('address', this.lockout.keysOf(this.address).address, '0', this.lockout.limits.address);
@@ -76,15 +81,22 @@ export class Attempt {
   /** With `only`, the other counters just forget it. */
   async fail(user: string | undefined, only?: Held['scope']): Promise<void> {
     const { counters, emit } = this.lockout;
-    await Promise.all(this.#held.splice(0).map(async ({ key, scope, attempt, rule }) => {
-      if (only && scope !== only) return counters.release(key, attempt, false);
-      if (await counters.fail(key, attempt, rule)) emit({ type: 'lockout', user: scope === 'pair' ? user : undefined, address: this.address, reason: scope });
-    }));
+    await Promise.all(
+      this.#held.splice(0).map(async ({ key, scope, attempt, rule }) => {
+        if (only && scope !== only) return counters.release(key, attempt, false);
+        if (await counters.fail(key, attempt, rule))
+          emit({ type: 'lockout', user: scope === 'pair' ? user : undefined, address: this.address, reason: scope });
+      }),
+    );
   }
 
   /** Does nothing after `fail`. A success wipes the pair's failures. */
   async release(succeeded: boolean): Promise<void> {
-    await Promise.all(this.#held.splice(0).map(async ({ key, scope, attempt }) => this.lockout.counters.release(key, attempt, succeeded && scope === 'pair')));
+    await Promise.all(
+      this.#held
+        .splice(0)
+        .map(async ({ key, scope, attempt }) => this.lockout.counters.release(key, attempt, succeeded && scope === 'pair')),
+    );
   }
 
   async #reserve(scope: Held['scope'], key: string, tag: string, limit: number): Promise<number> {
@@ -102,8 +114,16 @@ export class Lockout {
   /** When switched off it still counts, for the captcha. */
   readonly limits: Readonly<Record<Held['scope'], number>>;
 
-  /** `secret` keys the digests of names, since an unknown name may be a password. Instances that share counters must agree on it. */
-  constructor(readonly settings: LockoutSettings, readonly counters: Counters, private readonly secret: Uint8Array, readonly emit: Emit) {
+  /**
+   * `secret` keys the digests of names, since an unknown name may be a password. Instances that share counters must agree
+   * on it.
+   */
+  constructor(
+    readonly settings: LockoutSettings,
+    readonly counters: Counters,
+    private readonly secret: Uint8Array,
+    readonly emit: Emit,
+  ) {
     const { enabled, attempts: pair, addressAttempts: address, accountAttempts: account } = settings;
     this.limits = enabled ? { pair, address, account } : { pair: Infinity, address: Infinity, account: Infinity };
   }
@@ -113,7 +133,10 @@ export class Lockout {
   }
 
   keysOf(address: string, name?: string): Keys {
-    return { address: `address:${this.digest(networkOf(address))}:`, account: name === undefined ? undefined : this.#accountKeyOf(name) };
+    return {
+      address: `address:${this.digest(networkOf(address))}:`,
+      account: name === undefined ? undefined : this.#accountKeyOf(name),
+    };
   }
 
   /**
@@ -122,7 +145,10 @@ export class Lockout {
    */
   isClear({ address, account }: Keys): Awaitable<boolean> {
     if (!this.settings.enabled) return true;
-    const [ofAddress, ofPair] = [this.counters.peek(address), account === undefined ? undefined : this.counters.peek(account + address)];
+    const [ofAddress, ofPair] = [
+      this.counters.peek(address),
+      account === undefined ? undefined : this.counters.peek(account + address),
+    ];
     if (!(ofAddress instanceof Promise) && !(ofPair instanceof Promise)) return this.#isClear(ofAddress, ofPair);
     return Promise.all([ofAddress, ofPair]).then((tallies) => this.#isClear(...tallies));
   }
@@ -138,7 +164,13 @@ export class Lockout {
 
   /** One key for all the spellings that some database or directory would take for one name. */
   #accountKeyOf(name: string): string {
-    return `account:${this.digest(name.normalize('NFKD').replace(/[\p{M}\p{Cf}\s]/gu, '').toUpperCase().toLowerCase())}:`;
+    return `account:${this.digest(
+      name
+        .normalize('NFKD')
+        .replace(/[\p{M}\p{Cf}\s]/gu, '')
+        .toUpperCase()
+        .toLowerCase(),
+    )}:`;
   }
 
   #isClear(address: Tally, pair: Tally | undefined): boolean {

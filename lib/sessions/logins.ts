@@ -96,13 +96,18 @@ export class Logins {
     return outcome;
   }
 
-  /** An API client sends its credentials with every request, so those that were verified are trusted for a while, from that address. */
+  /**
+   * An API client sends its credentials with every request, so those that were verified are trusted for a while, from that
+   * address.
+   */
   #cached(scheme: 'Basic' | 'Bearer', credentials: string, address: string): Awaitable<LoginOutcome> {
     const key = hash('sha256', `${this.#cacheKey} ${address} ${scheme} ${credentials}`, 'base64');
     const verified = this.#verified.get(key);
     if (!verified) return this.#verifyOnce(key, scheme, credentials, address);
-    const settle = (identity: Identity | undefined): Awaitable<LoginOutcome> => (identity ? { identity } : this.#verifyOnce(key, scheme, credentials, address));
-    const confirm = (isClear: boolean): Awaitable<Identity | undefined> => (isClear ? this.identities.confirm(verified.claim) : undefined);
+    const settle = (identity: Identity | undefined): Awaitable<LoginOutcome> =>
+      identity ? { identity } : this.#verifyOnce(key, scheme, credentials, address);
+    const confirm = (isClear: boolean): Awaitable<Identity | undefined> =>
+      isClear ? this.identities.confirm(verified.claim) : undefined;
     // Guesses that came first must be counted first, or a right one pipelined among them would overtake its block.
     const isClear = andThen(this.#busyCallers.get(verified.caller), () => this.lockout.isClear(verified.keys));
     return andThen(andThen(isClear, confirm), settle);
@@ -113,18 +118,23 @@ export class Logins {
     if (verifying) return verifying;
     const [name, password = ''] = scheme === 'Basic' ? parseBasic(credentials) : [];
     const caller = name === undefined ? key : `${address} ${name}`;
-    verifying = (name === undefined
-      ? this.#counted(address, async (attempt) => this.#conclude(attempt, await this.authenticator.byToken(credentials), undefined, address))
-      : this.withPassword(name, password, address)
-    ).then((outcome) => {
-      const claim = outcome.failure ? undefined : outcome.identity;
-      this.#verified.set(key, claim && { claim, caller, keys: this.lockout.keysOf(address, name && claim.user) });
-      return outcome;
-    }).finally(() => this.#verifying.delete(key));
+    verifying = (
+      name === undefined
+        ? this.#counted(address, async (attempt) =>
+            this.#conclude(attempt, await this.authenticator.byToken(credentials), undefined, address),
+          )
+        : this.withPassword(name, password, address)
+    )
+      .then((outcome) => {
+        const claim = outcome.failure ? undefined : outcome.identity;
+        this.#verified.set(key, claim && { claim, caller, keys: this.lockout.keysOf(address, name && claim.user) });
+        return outcome;
+      })
+      .finally(() => this.#verifying.delete(key));
     this.#verifying.set(key, verifying);
-    const busy: Promise<unknown> = Promise.allSettled([this.#busyCallers.get(caller), verifying]).then(() => (
-      this.#busyCallers.get(caller) === busy && this.#busyCallers.delete(caller)
-    ));
+    const busy: Promise<unknown> = Promise.allSettled([this.#busyCallers.get(caller), verifying]).then(
+      () => this.#busyCallers.get(caller) === busy && this.#busyCallers.delete(caller),
+    );
     this.#busyCallers.set(caller, busy);
     return verifying;
   }

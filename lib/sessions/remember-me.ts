@@ -16,14 +16,22 @@ export class RememberMe {
   readonly #seal: Seal;
 
   /** `lifetime` is in milliseconds. */
-  constructor(key: Uint8Array, private readonly lifetime: number, private readonly revocations: Revocations) {
+  constructor(
+    key: Uint8Array,
+    private readonly lifetime: number,
+    private readonly revocations: Revocations,
+  ) {
     this.#seal = new Seal(key, 'remember-me');
   }
 
   issue({ user, accounts, stamp }: Claim): { serial: number; value: string } {
     const now = Date.now();
     const token: RememberToken = {
-      user, accounts, stamp, serial: now * 1000 + randomInt(1000), expiresAt: now + Math.min(this.lifetime, LONGEST_REMEMBERED),
+      user,
+      accounts,
+      stamp,
+      serial: now * 1000 + randomInt(1000),
+      expiresAt: now + Math.min(this.lifetime, LONGEST_REMEMBERED),
     };
     return { serial: token.serial, value: this.#seal.close(token) };
   }

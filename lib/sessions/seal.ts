@@ -16,7 +16,10 @@ export class Seal {
   close(value: unknown): string {
     const nonce = randomBytes(NONCE_BYTES);
     const cipher = createCipheriv('aes-256-gcm', this.#key, nonce);
-    return VERSION + Buffer.concat([nonce, cipher.update(JSON.stringify(value)), cipher.final(), cipher.getAuthTag()]).toString('base64url');
+    return (
+      VERSION +
+      Buffer.concat([nonce, cipher.update(JSON.stringify(value)), cipher.final(), cipher.getAuthTag()]).toString('base64url')
+    );
   }
 
   /** Undefined for anything that `close` did not make with this key. */

@@ -51,7 +51,10 @@ export class SessionManager {
   /** Stays synchronous for a session in memory, which is nearly every request. */
   recognise(exchange: Exchange, touch: boolean): Awaitable<Subject | undefined> {
     const id = cookieOf(exchange, this.settings.sessionCookie);
-    return andThen(id?.length === ID_LENGTH ? this.#bySession(id, touch) : undefined, (subject) => subject ?? this.#byRememberCookie(exchange));
+    return andThen(
+      id?.length === ID_LENGTH ? this.#bySession(id, touch) : undefined,
+      (subject) => subject ?? this.#byRememberCookie(exchange),
+    );
   }
 
   /** The subject as it stands at present, without counting as activity; undefined if its login has ended. */
@@ -68,7 +71,15 @@ export class SessionManager {
     const remembered = remember && rememberMe ? this.#rememberMe.issue(identity) : undefined;
     const { user, accounts, stamp } = identity;
     const now = Date.now();
-    const session: Session = { user, accounts, stamp, createdAt: now, lastSeen: now, byBasic, rememberSerial: remembered?.serial ?? 0 };
+    const session: Session = {
+      user,
+      accounts,
+      stamp,
+      createdAt: now,
+      lastSeen: now,
+      byBasic,
+      rememberSerial: remembered?.serial ?? 0,
+    };
     const id = randomBytes(ID_BYTES).toString('base64url');
     await this.control.start(id, session, exchange.request.clientAddress);
 
@@ -76,7 +87,8 @@ export class SessionManager {
     const userChanged = previous === undefined ? cookieOf(exchange, sessionCookie) !== undefined : previous !== user;
     if (userChanged) this.#expireAppCookies(exchange);
     sendCookie(exchange, sessionCookie, id);
-    if (remembered || cookieOf(exchange, rememberCookie) !== undefined) sendCookie(exchange, rememberCookie, remembered?.value ?? '');
+    if (remembered || cookieOf(exchange, rememberCookie) !== undefined)
+      sendCookie(exchange, rememberCookie, remembered?.value ?? '');
     return { identity, by: 'session', id, session };
   }
 
@@ -93,17 +105,20 @@ export class SessionManager {
   }
 
   #confirm(id: string, session: Session): Awaitable<Subject | undefined> {
-    return andThen(this.identities.confirm(session), (identity): Awaitable<Subject | undefined> => (
-      identity ? { identity, by: 'session', id, session } : this.control.end(id, session, 'accountChanged').then(() => undefined)
-    ));
+    return andThen(this.identities.confirm(session), (identity): Awaitable<Subject | undefined> =>
+      identity ? { identity, by: 'session', id, session } : this.control.end(id, session, 'accountChanged').then(() => undefined),
+    );
   }
 
   #byRememberCookie(exchange: Exchange): Promise<Subject | undefined> | undefined {
     const token = this.#tokenOf(exchange);
-    return token && this.#byToken(token).then((subject) => {
-      if (!subject) sendCookie(exchange, this.settings.rememberCookie, '');
-      return subject;
-    });
+    return (
+      token &&
+      this.#byToken(token).then((subject) => {
+        if (!subject) sendCookie(exchange, this.settings.rememberCookie, '');
+        return subject;
+      })
+    );
   }
 
   #tokenOf(exchange: Exchange): RememberToken | undefined {

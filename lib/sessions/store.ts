@@ -82,7 +82,10 @@ export const MOST_FAILURES = 1000;
 /** Counts attempts under keys of letters, digits and `:.`. An attempt is `TAG:ID`, in hex. Each call is atomic. */
 export interface Counters {
   peek(key: string): Awaitable<Tally>;
-  /** Gives the tally so far. Unless that is blocked or at `limit`, `attempt` then counts as in flight, for `holdFor` milliseconds at most. */
+  /**
+   * Gives the tally so far. Unless that is blocked or at `limit`, `attempt` then counts as in flight, for `holdFor`
+   * milliseconds at most.
+   */
   reserve(key: string, attempt: string, limit: number, holdFor: number): Awaitable<Tally>;
   /** Makes the attempt a failure. True if that started a block. */
   fail(key: string, attempt: string, rule: FailureRule): Awaitable<boolean>;
@@ -105,7 +108,10 @@ export interface Stores {
 export interface SharedStores {
   /** The same for the same settings. It may hold a password, so it is only ever compared. */
   readonly fingerprint: string;
-  /** Resolves once connected or after the first failure, and never rejects for an outage. `report` hears when the connection goes and returns. */
+  /**
+   * Resolves once connected or after the first failure, and never rejects for an outage. `report` hears when the
+   * connection goes and returns.
+   */
   open(report: (state: 'up' | 'down', message: string) => void): Promise<Stores>;
 }
 

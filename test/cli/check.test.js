@@ -30,7 +30,12 @@ t.test('reports every error, as text and as JSON', async (t) => {
   const { code, stdout } = await check(broken, '--json');
   t.equal(code, 2);
   t.match(JSON.parse(stdout), { version: 1, ok: false, errors: 2, diagnostics: [{ line: 2 }, { line: 4 }] });
-  t.match(JSON.parse((await check(WARNS, '--json')).stdout), { ok: true, warnings: 3, unmatched: 'noAccess', rules: [{ line: 4, pattern: '/a/**' }] });
+  t.match(JSON.parse((await check(WARNS, '--json')).stdout), {
+    ok: true,
+    warnings: 3,
+    unmatched: 'noAccess',
+    rules: [{ line: 4, pattern: '/a/**' }],
+  });
 });
 
 t.test('connects only when told to', async (t) => {
@@ -49,9 +54,18 @@ t.test('--connect reports each failure, without a password', async (t) => {
   const closed = `127.0.0.1:${await freePort()}`;
   const sql = `ds = HikariDataSource\nds.jdbcUrl = jdbc:postgresql://${closed}/x\nds.password = s3cret
 gateway.rules.dataSource = $ds\ngateway.rules.query = select a, b from c order by d`;
-  const { code, stdout } = await check(`${redisMain(`redis://:s3cret@${closed}`, sql)}\n${ONE_USER}`, '--connect', '--json', '--upstream', `http://${closed}`);
+  const { code, stdout } = await check(
+    `${redisMain(`redis://:s3cret@${closed}`, sql)}\n${ONE_USER}`,
+    '--connect',
+    '--json',
+    '--upstream',
+    `http://${closed}`,
+  );
   t.equal(code, 1);
-  t.match(JSON.parse(stdout).connections, [/upstream/, /ds/, /gateway.rules/, /session store/].map((name) => ({ name, ok: false })));
+  t.match(
+    JSON.parse(stdout).connections,
+    [/upstream/, /ds/, /gateway.rules/, /session store/].map((name) => ({ name, ok: false })),
+  );
   t.notMatch(stdout, 's3cret');
 });
 
@@ -62,8 +76,13 @@ t.test('--connect reaches Redis', async (t) => {
 
 t.test('docs/check.md lists every code', async (t) => {
   const page = readFileSync(`${ROOT}docs/check.md`, 'utf8');
-  const sources = readdirSync(`${ROOT}lib`, { recursive: true }).filter((name) => name.endsWith('.ts')).map((name) => readFileSync(`${ROOT}lib/${name}`, 'utf8'));
+  const sources = readdirSync(`${ROOT}lib`, { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => readFileSync(`${ROOT}lib/${name}`, 'utf8'));
   const codes = [...sources.join().matchAll(/(?:\.warn\(|\.note\(|warnOf\(diagnostics,)\s*'([a-z-]+)'/g)].map(([, code]) => code);
   t.ok(codes.length > 30);
-  t.same(codes.filter((code) => !page.includes(`\`${code}\``)), []);
+  t.same(
+    codes.filter((code) => !page.includes(`\`${code}\``)),
+    [],
+  );
 });

@@ -23,7 +23,12 @@ t.test('each form is printed ready to paste, and matches', async (t) => {
     ['--format bcrypt --cost 5', /^\$shiro2\$2y\$05\$\S{53}\n$/, simple],
     ['--format shiro1', /^\$shiro1\$SHA-256\$500000\$/, simple],
     ['--format shiro1 --algorithm sha512 --iterations 9 --private-salt cGVwcGVy', /^\$shiro1\$SHA-512\$9\$/, peppered],
-    ['--format hex --algorithm MD5 --iterations 2 --salt carol', /^[0-9a-f]{32}\n$/, build('Md5CredentialsMatcher', { hashIterations: 2 }), 'carol'],
+    [
+      '--format hex --algorithm MD5 --iterations 2 --salt carol',
+      /^[0-9a-f]{32}\n$/,
+      build('Md5CredentialsMatcher', { hashIterations: 2 }),
+      'carol',
+    ],
     ['--format base64', /^\S{43}=\n$/, build('Sha256CredentialsMatcher', { storedCredentialsHexEncoded: false })],
   ];
   for (const [flags, form, matcher, salt] of cases) {
@@ -36,7 +41,11 @@ t.test('each form is printed ready to paste, and matches', async (t) => {
 
 t.test('a pipe loses one line ending and a BOM, and no more', async (t) => {
   const sha256 = build('Sha256CredentialsMatcher');
-  for (const [input, password] of [['a', 'a'], ['\ufeffa\r\n', 'a'], ['a\n\n', 'a\n']]) {
+  for (const [input, password] of [
+    ['a', 'a'],
+    ['\ufeffa\r\n', 'a'],
+    ['a\n\n', 'a\n'],
+  ]) {
     t.equal(hash('--format hex', input).stdout, `${await sha256.hash(password)}\n`);
   }
 });

@@ -21,7 +21,8 @@ t.test('a port in use ends with 1', async (t) => {
 t.test('a flag beats the environment, which beats the file', async (t) => {
   const named = (name) => serveApp(t, (_, response) => response.end(name));
   const env = { SHIRO_GATEWAY_CONFIG: iniFile(`[main]\ngateway.upstream = ${await named('file')}\n[urls]\n/** = anon`) };
-  const reached = async (args, more) => (await new Visitor((await serve(t, args, { env: { ...env, ...more } })).url).send('/')).text;
+  const reached = async (args, more) =>
+    (await new Visitor((await serve(t, args, { env: { ...env, ...more } })).url).send('/')).text;
   const fromEnvironment = { SHIRO_GATEWAY_UPSTREAM: await named('environment') };
   t.equal(await reached([]), 'file');
   t.equal(await reached([], fromEnvironment), 'environment');
@@ -41,8 +42,12 @@ t.test('the demo prints logins that work', async (t) => {
 
 t.test('every command has help with examples', async (t) => {
   const { stdout } = await cli(['--help']);
-  const commands = stdout.split('Commands:')[1].split('\n\n')[0].match(/(?<=^ {2})\w+/gm);
+  const commands = stdout
+    .split('Commands:')[1]
+    .split('\n\n')[0]
+    .match(/(?<=^ {2})\w+/gm);
   t.equal(commands.length, 6);
-  for (const name of commands) t.match(await cli([name, '--help']), { code: 0, stdout: new RegExp(`Examples:\n.*shiro-gateway ${name}`) }, name);
+  for (const name of commands)
+    t.match(await cli([name, '--help']), { code: 0, stdout: new RegExp(`Examples:\n.*shiro-gateway ${name}`) }, name);
   t.match(await cli(['--version']), { code: 0, stdout: /^\d+\.\d+\.\d+\n$/ });
 });

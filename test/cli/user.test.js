@@ -31,7 +31,9 @@ t.test('add, passwd, list and remove', async (t) => {
 });
 
 t.test('a name that another realm holds is refused', async (t) => {
-  const config = iniFile('[main]\nother = IniRealm\nother.resourcePath = o.ini\n[users]\nroot = pw', { 'o.ini': '[users]\nkim = pw' });
+  const config = iniFile('[main]\nother = IniRealm\nother.resourcePath = o.ini\n[users]\nroot = pw', {
+    'o.ini': '[users]\nkim = pw',
+  });
   const add = (...args) => cli(['user', 'add', ...args, '--config', config], { input: 'pw' });
   t.match(await add('eve'), { code: 2, stderr: /iniRealm, other/ });
   t.match(await add('root', '--realm', 'other'), { code: 1, stderr: /realm iniRealm already/ });
@@ -63,7 +65,8 @@ t.test('any name and role reads back, and edits at the same time lose nothing', 
   const admin = await adminOf(config);
   const odd = (end) => `${text([...'#;[]=:, "\\$é名\'', '{', 'a'], 5).trim()}${end}`;
   const accounts = Array.from({ length: 60 }, (_, index) => ({ name: odd(index).replaceAll(',', '.'), roles: [odd('r')] }));
-  for (let at = 0; at < accounts.length; at += 4) await Promise.all(accounts.slice(at, at + 4).map(({ name, roles }) => admin.add(name, 'pw', roles)));
+  for (let at = 0; at < accounts.length; at += 4)
+    await Promise.all(accounts.slice(at, at + 4).map(({ name, roles }) => admin.add(name, 'pw', roles)));
   const sorted = (list) => list.toSorted((a, b) => a.name.localeCompare(b.name));
   t.strictSame(sorted(await (await adminOf(config)).list()), sorted(accounts));
 });

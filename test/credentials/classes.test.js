@@ -52,12 +52,19 @@ t.test('new hashes take the configured form, and match', async (t) => {
 
 t.test("Shiro 2's secretSalt is Shiro 1's privateSalt", async (t) => {
   const password = await passwordMatcher({ hashService: { privateSalt: 'cGVwcGVy', hashIterations: 2 } }).hash('secret');
-  t.ok(await passwordMatcher({ hashService: { parameters: { 'SimpleHash.secretSalt': 'cGVwcGVy' } } }).matches('secret', { password }));
+  t.ok(
+    await passwordMatcher({ hashService: { parameters: { 'SimpleHash.secretSalt': 'cGVwcGVy' } } }).matches('secret', {
+      password,
+    }),
+  );
 });
 
 t.test('settings that cannot work, or that let anyone in, are reported', async (t) => {
   const warnings = [];
-  const salted = passwordMatcher({ hashService: { hashAlgorithmName: 'MD5', hashIterations: 1 }, hashFormat: ref('HexFormat') }, warnings);
+  const salted = passwordMatcher(
+    { hashService: { hashAlgorithmName: 'MD5', hashIterations: 1 }, hashFormat: ref('HexFormat') },
+    warnings,
+  );
   t.equal(salted.strength(await md5.hash('secret')), 'unusable');
   t.ok(await build('AllowAllCredentialsMatcher', {}, warnings).matches('guess', { password: 'secret' }));
   build('DefaultHashService', { parameters: { 'BCrypt.cost': '12' } }, warnings);

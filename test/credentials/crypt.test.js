@@ -14,23 +14,59 @@ const shiro1With = (head) => `$shiro1$${head}$${SALT}==$${HASH}=`;
 
 t.test('malformed, foreign and too costly hashes match nothing, not even themselves', async (t) => {
   const values = [
-    '$shiro1$', '$shiro2$', '$shiro3$x', '$2y$10$short', '$argon2id$v=19$m=65536', `$shiro1$SHA-256$1$${SALT}$`,
-    '$apr1$salt$hash', '$1$salt$hash', '$6$rounds=5000$salt$hash', '$y$j9T$salt$hash', '{SHA}abc=', '{bcrypt}$2a$10$abc',
+    '$shiro1$',
+    '$shiro2$',
+    '$shiro3$x',
+    '$2y$10$short',
+    '$argon2id$v=19$m=65536',
+    `$shiro1$SHA-256$1$${SALT}$`,
+    '$apr1$salt$hash',
+    '$1$salt$hash',
+    '$6$rounds=5000$salt$hash',
+    '$y$j9T$salt$hash',
+    '{SHA}abc=',
+    '{bcrypt}$2a$10$abc',
     ...['SHA-256$0', 'SHA-256$-1', 'SHA-256$5000001', 'SHA-512$1', 'MD2$1'].map(shiro1With),
-    shiro1With('SHA-256$1').toUpperCase(), `${shiro1With('SHA-256$1')} # comment`, `$shiro1$SHA-256$1$!!$${HASH}`,
+    shiro1With('SHA-256$1').toUpperCase(),
+    `${shiro1With('SHA-256$1')} # comment`,
+    `$shiro1$SHA-256$1$!!$${HASH}`,
     ...['2y$03', '2y$17', '2x$10', '2$10'].map(bcryptWith),
-    ...['m=262145,t=1,p=1', 'm=262144,t=17,p=1', 'm=65536,t=0,p=1', 'm=65536,t=1,p=0', 'm=65536,t=1,p=65', 'm=31,t=1,p=4',
-      'm=64,m=64,p=1', 'm=64,t=1'].map(argon2With),
-    `$argon2id$v=19$m=64,t=1,p=1$AAAA$${HASH}`, `$argon2id$v=19$m=64,t=1,p=1$${SALT}$AAAA`, argon2With('m=64,t=1,p=1').replace('19', '20'),
+    ...[
+      'm=262145,t=1,p=1',
+      'm=262144,t=17,p=1',
+      'm=65536,t=0,p=1',
+      'm=65536,t=1,p=0',
+      'm=65536,t=1,p=65',
+      'm=31,t=1,p=4',
+      'm=64,m=64,p=1',
+      'm=64,t=1',
+    ].map(argon2With),
+    `$argon2id$v=19$m=64,t=1,p=1$AAAA$${HASH}`,
+    `$argon2id$v=19$m=64,t=1,p=1$${SALT}$AAAA`,
+    argon2With('m=64,t=1,p=1').replace('19', '20'),
   ];
   for (const password of values) {
-    t.same([isCryptString(password), simple.strength(password), await simple.matches(password, { password })], [true, 'unusable', false], password);
+    t.same(
+      [isCryptString(password), simple.strength(password), await simple.matches(password, { password })],
+      [true, 'unusable', false],
+      password,
+    );
   }
 });
 
 t.test('strength follows the cost, up to the limits', async (t) => {
-  const strong = [argon2With('m=262144,t=16,p=64'), argon2With('t=1,m=65536,p=4'), bcryptWith('2b$16'), shiro1With('SHA-256$5000000')];
-  const weak = [argon2With('m=4096,t=3,p=1'), bcryptWith('2a$04'), shiro1With('SHA-256$1000'), `$shiro1$SHA-256$500000$$${HASH}=`];
+  const strong = [
+    argon2With('m=262144,t=16,p=64'),
+    argon2With('t=1,m=65536,p=4'),
+    bcryptWith('2b$16'),
+    shiro1With('SHA-256$5000000'),
+  ];
+  const weak = [
+    argon2With('m=4096,t=3,p=1'),
+    bcryptWith('2a$04'),
+    shiro1With('SHA-256$1000'),
+    `$shiro1$SHA-256$500000$$${HASH}=`,
+  ];
   for (const value of strong) t.equal(simple.strength(value), 'strong', value);
   for (const value of weak) t.equal(simple.strength(value), 'weak', value);
 });

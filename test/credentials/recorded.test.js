@@ -15,7 +15,10 @@ t.test('digests that Shiro made', async (t) => {
   for (const row of rows.filter(({ kind }) => kind === 'digest')) {
     const { algorithm: hashAlgorithmName, iterations: hashIterations, password, salt } = row;
     const named = `${hashAlgorithmName[0]}${hashAlgorithmName.slice(1).replace('-', '').toLowerCase()}CredentialsMatcher`;
-    for (const [encoding, format] of [['hex', 'HexFormat'], ['base64', 'Base64Format']]) {
+    for (const [encoding, format] of [
+      ['hex', 'HexFormat'],
+      ['base64', 'Base64Format'],
+    ]) {
       const common = { hashIterations, storedCredentialsHexEncoded: encoding === 'hex' };
       const matchers = [build('HashedCredentialsMatcher', { ...common, hashAlgorithmName }), build(named, common)];
       if (salt === undefined) {

@@ -15,7 +15,10 @@ t.test('all matchers share one bounded queue, which recovers', async (t) => {
   const attempts = Array.from({ length: room + 3 }, (_, index) => slow().matches(index % 2 ? 'wrong' : 'secret', stored));
   const fast = build('Md5CredentialsMatcher').hash('secret');
   const outcomes = await Promise.allSettled(attempts);
-  t.same(outcomes.slice(0, room).map(({ value }) => value), Array.from({ length: room }, (_, index) => index % 2 === 0));
+  t.same(
+    outcomes.slice(0, room).map(({ value }) => value),
+    Array.from({ length: room }, (_, index) => index % 2 === 0),
+  );
   for (const { reason } of outcomes.slice(room)) t.type(reason, UnavailableError);
   await t.resolves(fast, 'a fast hash does not need the queue');
   t.ok(await slow().matches('secret', stored));

@@ -40,7 +40,10 @@ await t.test('from a deep link to the logout', needs('chromium'), async (t) => {
   await first.browser.close();
   const second = await openBrowser(t, profile);
   ({ page } = second);
-  t.same((await second.browser.cookies()).map(({ name }) => name), ['shiro_remember']);
+  t.same(
+    (await second.browser.cookies()).map(({ name }) => name),
+    ['shiro_remember'],
+  );
   await page.goto(`${url}/reports/`);
   t.equal(await page.textContent('#user'), 'bob', 'remembered after a restart');
 

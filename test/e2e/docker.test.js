@@ -9,8 +9,19 @@ import { scratchFolder } from '../support/files.js';
 import { echo, freePort, serveApp } from '../support/gateway.js';
 
 const PRIVATE_FILES = [
-  'shiro.ini', '.env', '.npmrc', 'key.pem', 'id_rsa', 'config/shiro.ini', 'bin/shiro.ini', 'conf/shiro.ini', 'conf/tls.key',
-  'conf/deploy/shiro.ini', 'conf/plugins/users.json', 'lib/shiro.ini', 'lib/server/key.pem',
+  'shiro.ini',
+  '.env',
+  '.npmrc',
+  'key.pem',
+  'id_rsa',
+  'config/shiro.ini',
+  'bin/shiro.ini',
+  'conf/shiro.ini',
+  'conf/tls.key',
+  'conf/deploy/shiro.ini',
+  'conf/plugins/users.json',
+  'lib/shiro.ini',
+  'lib/server/key.pem',
 ];
 
 function write(path, content) {
@@ -53,17 +64,29 @@ function start([program, ...args], env = {}) {
 }
 
 await t.test('the build context takes in no configuration or key', async (t) => {
-  t.same(filesIn(context).filter((path) => PRIVATE_FILES.includes(path)), []);
+  t.same(
+    filesIn(context).filter((path) => PRIVATE_FILES.includes(path)),
+    [],
+  );
 });
 
 await t.test('the image has what runs, and nothing that builds', async (t) => {
   const { dependencies, devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json')));
   const installed = (name) => existsSync(join(home, 'node_modules', name));
-  t.same(Object.keys(dependencies).filter((name) => !installed(name)), []);
+  t.same(
+    Object.keys(dependencies).filter((name) => !installed(name)),
+    [],
+  );
   // Types may come with a dependency.
-  t.same(Object.keys(devDependencies).filter((name) => installed(name) && !name.startsWith('@types/')), []);
+  t.same(
+    Object.keys(devDependencies).filter((name) => installed(name) && !name.startsWith('@types/')),
+    [],
+  );
   const forOtherPrograms = /^(deploy|forward-auth)\//;
-  t.same(filesIn(join(ROOT, 'conf')).filter((path) => !forOtherPrograms.test(path) && !existsSync(join(home, 'conf', path))), []);
+  t.same(
+    filesIn(join(ROOT, 'conf')).filter((path) => !forOtherPrograms.test(path) && !existsSync(join(home, 'conf', path))),
+    [],
+  );
   t.notOk(existsSync(join(home, 'lib')));
 });
 
@@ -110,7 +133,12 @@ await t.test('it serves a login, is healthy, and drains on SIGTERM', async (t) =
   const slow = visitor.seenAs('/slow');
   await eventually(() => finishSlowReply);
   const stopped = gateway.stop('SIGTERM');
-  await eventually(() => request(visitor.base, '/login').then(() => false, () => true));
+  await eventually(() =>
+    request(visitor.base, '/login').then(
+      () => false,
+      () => true,
+    ),
+  );
   finishSlowReply();
   t.equal(await slow, 'bob');
   t.equal((await stopped).code, 0);

@@ -21,14 +21,21 @@ POST/open = deny
 
 const PROXIES = {
   nginx(shipped, folder) {
-    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${folder}/${name};`).join('');
+    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
+      .map((name) => `${name}_temp_path ${folder}/${name};`)
+      .join('');
     const server = shipped('nginx.conf').replace('listen ', 'listen 127.0.0.1:');
-    writeFileSync(`${folder}/conf`, `daemon off; master_process off; pid ${folder}/pid; events {} http { access_log off; ${temporary}\n${server}}`);
+    writeFileSync(
+      `${folder}/conf`,
+      `daemon off; master_process off; pid ${folder}/pid; events {} http { access_log off; ${temporary}\n${server}}`,
+    );
     return launch(findProgram('nginx'), ['-e', 'stderr', '-c', `${folder}/conf`]);
   },
   caddy(shipped, folder) {
     writeFileSync(`${folder}/Caddyfile`, `{\nadmin off\nauto_https off\ndefault_bind 127.0.0.1\n}\n${shipped('Caddyfile')}`);
-    return launch(findProgram('caddy'), ['run', '--config', `${folder}/Caddyfile`], { env: { XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder } });
+    return launch(findProgram('caddy'), ['run', '--config', `${folder}/Caddyfile`], {
+      env: { XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder },
+    });
   },
 };
 
@@ -36,17 +43,30 @@ for (const [name, start] of Object.entries(PROXIES)) {
   t.test(`behind ${name}, with the shipped configuration`, needs(name), async (t) => {
     const gateway = await gatewayFor(t, iniFor(name), { upstream: undefined });
     const ports = { 8088: await freePort(), 8000: new URL(gateway.url).port, 8080: new URL(await serveApp(t)).port };
-    const proxy = start((file) => readFileSync(`${ROOT}conf/forward-auth/${file}`, 'utf8').replace(/\b80(88|00|80)\b/g, (port) => ports[port]), scratchFolder());
+    const proxy = start(
+      (file) => readFileSync(`${ROOT}conf/forward-auth/${file}`, 'utf8').replace(/\b80(88|00|80)\b/g, (port) => ports[port]),
+      scratchFolder(),
+    );
     t.teardown(() => proxy.stop());
     const visitor = new Visitor(`http://127.0.0.1:${ports[8088]}`);
-    await eventually(() => (proxy.code === undefined ? visitor.send('/open').catch(() => false) : Promise.reject(new Error(proxy.stderr))));
+    await eventually(() =>
+      proxy.code === undefined ? visitor.send('/open').catch(() => false) : Promise.reject(new Error(proxy.stderr)),
+    );
 
     t.equal((await visitor.send('/deep?a=%20')).location, '/login');
     t.match((await visitor.send('/login')).text, '<form');
     t.equal((await visitor.logIn('eli', 'wrong', {}, '/login')).status, 401);
     t.equal((await visitor.logIn('eli', 'quill', {}, '/login')).location, '/deep?a=%20');
-    const { json } = await visitor.send('/deep?a=%20', { method: 'POST', body: 'kept', headers: { cookie: `own=1; ${visitor.cookie}` } });
-    t.hasStrict(json, { url: '/deep?a=%20', body: 'kept', headers: { 'remote-user': 'eli', 'remote-groups': 'editor', cookie: 'own=1' } });
+    const { json } = await visitor.send('/deep?a=%20', {
+      method: 'POST',
+      body: 'kept',
+      headers: { cookie: `own=1; ${visitor.cookie}` },
+    });
+    t.hasStrict(json, {
+      url: '/deep?a=%20',
+      body: 'kept',
+      headers: { 'remote-user': 'eli', 'remote-groups': 'editor', cookie: 'own=1' },
+    });
     t.match(json.headers['remote-jwt'], /^ey/);
     t.notMatch((await visitor.send('/deep')).text, 'shiro_session');
     t.not(await visitor.seenAs('/deep', { headers: { connection: 'close, Remote-User' } }), 'anonymous');
@@ -57,12 +77,33 @@ for (const [name, start] of Object.entries(PROXIES)) {
     t.same([visitor.jar.has('shiro_session'), await stolen.seenAs('/deep')], [false, 302]);
 
     const send = (path, options) => request(visitor.base, path, options);
-    const forged = Object.fromEntries([
-      'Remote-User', 'Remote_User', 'Remote.Groups', 'Remote-Jwt', 'X-Original-URL', 'X_Original_URL', 'X-Forwarded-User', 'X-Real-IP', 'Forwarded', 'Proxy',
-    ].map((header) => [header, 'forged']));
+    const forged = Object.fromEntries(
+      [
+        'Remote-User',
+        'Remote_User',
+        'Remote.Groups',
+        'Remote-Jwt',
+        'X-Original-URL',
+        'X_Original_URL',
+        'X-Forwarded-User',
+        'X-Real-IP',
+        'Forwarded',
+        'Proxy',
+      ].map((header) => [header, 'forged']),
+    );
     t.notMatch((await send('/open', { headers: forged })).text, /forged|\{http/);
-    const claims = { 'x-original-uri': '/open', 'x-forwarded-uri': '/open', 'x-original-method': 'GET', 'x-forwarded-method': 'GET' };
-    for (const [path, method, status] of [['/admin/', 'GET', 302], ['/open', 'POST', 403], ['/open/../admin/', 'GET', 400], ['/.shiro/auth', 'GET', 404]]) {
+    const claims = {
+      'x-original-uri': '/open',
+      'x-forwarded-uri': '/open',
+      'x-original-method': 'GET',
+      'x-forwarded-method': 'GET',
+    };
+    for (const [path, method, status] of [
+      ['/admin/', 'GET', 302],
+      ['/open', 'POST', 403],
+      ['/open/../admin/', 'GET', 400],
+      ['/.shiro/auth', 'GET', 404],
+    ]) {
       t.equal((await send(path, { method, headers: claims })).status, status, `${method} ${path}`);
     }
     t.match(await send('/open;jsessionid=1'), { status: 307, location: '/open' });
@@ -82,7 +123,12 @@ t.test('it is off by default, answers only trusted proxies, and reads one conven
   t.equal(await ask(iniFor('traefik', '10.0.0.1'), forwarded), 404);
   t.equal(await ask(iniFor('nginx'), forwarded), 400);
   t.equal(await ask(iniFor('traefik'), { ...forwarded, 'x-forwarded-uri': ['/open', '/admin'] }), 400);
-  const preflight = { 'x-forwarded-uri': '/api', 'x-forwarded-method': 'OPTIONS', origin: 'http://a.test', 'access-control-request-method': 'GET' };
+  const preflight = {
+    'x-forwarded-uri': '/api',
+    'x-forwarded-method': 'OPTIONS',
+    origin: 'http://a.test',
+    'access-control-request-method': 'GET',
+  };
   t.equal(await ask(iniFor('traefik'), preflight), 401, "a preflight's body could not be held back");
   t.match(await errorsOf('[main]\ngateway.forwardAuth = nginx'), [{ line: 2, mend: /trustedProxies/ }]);
 });

@@ -23,6 +23,9 @@ for (const { name, ini, steps } of recorded('scenarios')) {
       const reply = await visitor.send(path, { ...options, headers: { ...headers, ...(credentials && basic(credentials)) } });
       answers.push(`${path} ${asRecorded(reply)}`);
     }
-    t.same(answers, steps.map(({ path, expect }) => `${path} ${expect}`));
+    t.same(
+      answers,
+      steps.map(({ path, expect }) => `${path} ${expect}`),
+    );
   });
 }

@@ -5,31 +5,82 @@ import { gatewayFor } from '../support/gateway.js';
 import { seenAs } from '../support/client.js';
 import { seeded } from '../support/random.js';
 
-const CHECKS = { blockTraversal: true, blockSemicolon: true, blockBackslash: true, blockEncodedForwardSlash: true, blockDoubleEncoding: true };
+const CHECKS = {
+  blockTraversal: true,
+  blockSemicolon: true,
+  blockBackslash: true,
+  blockEncodedForwardSlash: true,
+  blockDoubleEncoding: true,
+};
 const encoded = (text) => encodeURIComponent(text);
 
 t.test('refusals name the check', async (t) => {
   for (const [target, named] of [
-    ['/a/../b', 'blockTraversal'], ['/a/%2e%2E/b', 'blockTraversal'], ['/a/.', 'blockTraversal'], [`/a/${encoded('．．')}/b`, 'blockTraversal'],
-    [`/${encoded('‥')}/b`, 'blockTraversal'], ['/a;b', 'blockSemicolon'], ['/a%3bb', 'blockSemicolon'], [`/a${encoded('\u037E')}`, 'blockSemicolon'],
-    ['/a;jsessionid=1/b', 'blockSemicolon'], ['/a/..;jsessionid=1', 'blockTraversal'], ['/a\\b', 'blockBackslash'], [`/${encoded('＼')}`, 'blockBackslash'],
-    ['/a%2fb', 'blockEncodedForwardSlash'], [`/a${encoded('／')}b`, 'blockEncodedForwardSlash'], [`/${encoded('℀')}`, 'blockEncodedForwardSlash'],
-    ['/%252e', 'blockDoubleEncoding'], [`/${encoded('％')}41`, 'blockDoubleEncoding'], ['/a#b', 'raw #'], [`/${encoded('＃')}`, 'stands for #'],
-    ['/a%00', 'control'], ['/a%7f', 'control'], ['/a%c2%85', 'control'], ['/%c0%af', 'UTF-8'], ['/\xe9', 'UTF-8'], ['/100%', 'no escape'], ['*', 'leading slash'],
-  ]) t.throws(() => canonicalPath(target, CHECKS), { message: new RegExp(named) }, target);
+    ['/a/../b', 'blockTraversal'],
+    ['/a/%2e%2E/b', 'blockTraversal'],
+    ['/a/.', 'blockTraversal'],
+    [`/a/${encoded('．．')}/b`, 'blockTraversal'],
+    [`/${encoded('‥')}/b`, 'blockTraversal'],
+    ['/a;b', 'blockSemicolon'],
+    ['/a%3bb', 'blockSemicolon'],
+    [`/a${encoded('\u037E')}`, 'blockSemicolon'],
+    ['/a;jsessionid=1/b', 'blockSemicolon'],
+    ['/a/..;jsessionid=1', 'blockTraversal'],
+    ['/a\\b', 'blockBackslash'],
+    [`/${encoded('＼')}`, 'blockBackslash'],
+    ['/a%2fb', 'blockEncodedForwardSlash'],
+    [`/a${encoded('／')}b`, 'blockEncodedForwardSlash'],
+    [`/${encoded('℀')}`, 'blockEncodedForwardSlash'],
+    ['/%252e', 'blockDoubleEncoding'],
+    [`/${encoded('％')}41`, 'blockDoubleEncoding'],
+    ['/a#b', 'raw #'],
+    [`/${encoded('＃')}`, 'stands for #'],
+    ['/a%00', 'control'],
+    ['/a%7f', 'control'],
+    ['/a%c2%85', 'control'],
+    ['/%c0%af', 'UTF-8'],
+    ['/\xe9', 'UTF-8'],
+    ['/100%', 'no escape'],
+    ['*', 'leading slash'],
+  ])
+    t.throws(() => canonicalPath(target, CHECKS), { message: new RegExp(named) }, target);
   t.throws(() => canonicalPath('/%C3%A9', { ...CHECKS, blockNonAscii: true }), /blockNonAscii/);
 });
 
 t.test('the app gets the bytes that were sent', async (t) => {
   for (const [target, path, forwarded = target] of [
-    ['/a%23b?x=../;%zz', '/a#b'], ['/%E4%B8%AD', '/中'], ['/\xc3\xa9', '/é'], ['/a//b/', '/a/b/'], ['/100%25', '/100%'],
-    ['///a/b', '/a/b', '/a/b'], ['/a;JSESSIONID=1?q', '/a', '/a?q'],
-  ]) t.strictSame(canonicalPath(target, CHECKS), { path, forwarded, alternatives: [] }, target);
+    ['/a%23b?x=../;%zz', '/a#b'],
+    ['/%E4%B8%AD', '/中'],
+    ['/\xc3\xa9', '/é'],
+    ['/a//b/', '/a/b/'],
+    ['/100%25', '/100%'],
+    ['///a/b', '/a/b', '/a/b'],
+    ['/a;JSESSIONID=1?q', '/a', '/a?q'],
+  ])
+    t.strictSame(canonicalPath(target, CHECKS), { path, forwarded, alternatives: [] }, target);
 });
 
 t.test('what passes means the same to a URL parser', async (t) => {
   const { text } = seeded(8);
-  const pieces = ['/', '/', 'a', '.', '..', '%2e', '%2f', '%25', '%5c', '\\', ';', '%20', '%', '2e', '%C3%A9', '%09', ';jsessionid=1'];
+  const pieces = [
+    '/',
+    '/',
+    'a',
+    '.',
+    '..',
+    '%2e',
+    '%2f',
+    '%25',
+    '%5c',
+    '\\',
+    ';',
+    '%20',
+    '%',
+    '2e',
+    '%C3%A9',
+    '%09',
+    ';jsessionid=1',
+  ];
   const wrong = [];
   let passed = 0;
   for (let round = 0; round < 20_000; round++) {
@@ -48,10 +99,25 @@ t.test('what passes means the same to a URL parser', async (t) => {
 });
 
 t.test('with the checks off, every reading must be allowed', async (t) => {
-  const gateway = await gatewayFor(t, '[main]\ninvalidRequest.enabled = false\n[urls]\n/admin/** = deny\n/one/* = deny\n/** = anon');
+  const gateway = await gatewayFor(
+    t,
+    '[main]\ninvalidRequest.enabled = false\n[urls]\n/admin/** = deny\n/one/* = deny\n/** = anon',
+  );
   for (const path of [
-    '/admin;x/a', '/x/..;/admin/a', '/x/../admin', '/admin/../x', '/admin%2Fa', '/one/a%2Fb', '/admin%5Ca', '/x\\..\\admin', '/%2561dmin', '/x//../admin',
-    '/x/%252e%252e/admin', '/x;a%2Fb/../admin', `/${encoded('ａ')}dmin`,
-  ]) t.equal(seenAs(await gateway.request(path)), 403, path);
+    '/admin;x/a',
+    '/x/..;/admin/a',
+    '/x/../admin',
+    '/admin/../x',
+    '/admin%2Fa',
+    '/one/a%2Fb',
+    '/admin%5Ca',
+    '/x\\..\\admin',
+    '/%2561dmin',
+    '/x//../admin',
+    '/x/%252e%252e/admin',
+    '/x;a%2Fb/../admin',
+    `/${encoded('ａ')}dmin`,
+  ])
+    t.equal(seenAs(await gateway.request(path)), 403, path);
   for (const path of ['/a;b=1/c', '/a%2Fb', '/a/../b', '/a%2541']) t.equal((await gateway.request(path)).json.url, path);
 });

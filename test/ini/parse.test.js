@@ -9,7 +9,9 @@ function sectionsOf(text) {
   const diagnostics = new Diagnostics();
   const sections = parseIni(text, 'test.ini', diagnostics).filter(({ entries }) => entries.size > 0);
   if (diagnostics.hasErrors) return 'invalid';
-  return Object.fromEntries(sections.map(({ name, entries }) => [name, Array.from(entries.values(), ({ key, value }) => [key, value])]));
+  return Object.fromEntries(
+    sections.map(({ name, entries }) => [name, Array.from(entries.values(), ({ key, value }) => [key, value])]),
+  );
 }
 
 t.test("Shiro's recorded answers", async (t) => {
@@ -18,11 +20,22 @@ t.test("Shiro's recorded answers", async (t) => {
 
 t.test('entries keep their lines', async (t) => {
   const [section] = parseIni('# a\r\n[s]\r\n\r\nk = a, \\\r\n# b\r\n c\r\nj = 1', 'test.ini', new Diagnostics());
-  t.match([...section.entries.values()], [{ file: 'test.ini', line: 4, lastLine: 6 }, { line: 7, lastLine: 7 }]);
+  t.match(
+    [...section.entries.values()],
+    [
+      { file: 'test.ini', line: 4, lastLine: 6 },
+      { line: 7, lastLine: 7 },
+    ],
+  );
 });
 
 t.test('a comment after a rule is dropped, even if it ends in a backslash', async (t) => {
-  t.strictSame(sectionsOf('[urls] # rules\n/a = roles[x #1] # c:\\\n/b = anon ; open'), { urls: [['/a', 'roles[x #1]'], ['/b', 'anon']] });
+  t.strictSame(sectionsOf('[urls] # rules\n/a = roles[x #1] # c:\\\n/b = anon ; open'), {
+    urls: [
+      ['/a', 'roles[x #1]'],
+      ['/b', 'anon'],
+    ],
+  });
 });
 
 t.test('whatever is written with escapes and continuations reads back', async (t) => {
@@ -31,8 +44,10 @@ t.test('whatever is written with escapes and continuations reads back', async (t
   for (let round = 0; round < 2000; round++) {
     const key = `k${text(['a', '=', ':', ' ', '/', '名', '#'], 5)}z`;
     const value = `v${text(['a', '=', ':', ' x', ',', '"', ';', '#', '值'], 8)}`;
-    const line = key.replace(/[=: ]/g, '\\$&') + pick(['=', ' = ', ':', '\t', ' : ']) + value + pick(['w', '\\\n  w', '\\\r\n# note\r\nw']);
-    if (JSON.stringify(sectionsOf(`[s]\n${pick(['', '\t'])}${line}`)) !== JSON.stringify({ s: [[key, `${value}w`]] })) wrong.push(line);
+    const line =
+      key.replace(/[=: ]/g, '\\$&') + pick(['=', ' = ', ':', '\t', ' : ']) + value + pick(['w', '\\\n  w', '\\\r\n# note\r\nw']);
+    if (JSON.stringify(sectionsOf(`[s]\n${pick(['', '\t'])}${line}`)) !== JSON.stringify({ s: [[key, `${value}w`]] }))
+      wrong.push(line);
   }
   t.same(wrong, []);
 });
@@ -40,5 +55,8 @@ t.test('whatever is written with escapes and continuations reads back', async (t
 t.test('any list survives quoting', async (t) => {
   const { several, text } = seeded(2);
   const lists = Array.from({ length: 2000 }, () => several(4, () => `a${text([',', '"', ' ', 'b', ':'], 5)}z`));
-  t.strictSame(lists.map((items) => splitList(items.map((item) => `"${item.replaceAll('"', '""')}"`).join(' , '))), lists);
+  t.strictSame(
+    lists.map((items) => splitList(items.map((item) => `"${item.replaceAll('"', '""')}"`).join(' , '))),
+    lists,
+  );
 });

@@ -17,8 +17,21 @@ t.test('access lines and audit events, with no secret', async (t) => {
   for (const path of ['/a;jsessionid=hunter2?token=hunter2', '/admin', '/logout']) await eli.send(path);
   await rawExchange(gateway.url, 'GET http://u:hunter2@a/%3Bjsessionid=hunter2 HTTP/1.1\r\nHost: a\r\n\r\n');
   const lines = await eventually(() => gateway.logged('access').length === 6 && gateway.logged('access'));
-  t.match(lines[2], { id: /^\w+-\d+$/, method: 'GET', path: /^\/a$/, status: 200, user: 'eli', rule: '/**', line: 13, verdict: 'forward', upstreamMs: Number });
-  t.same(lines.map(({ verdict }) => verdict), ['loginFailed', 'login', 'forward', 'forbidden', 'logout', 'badRequest']);
+  t.match(lines[2], {
+    id: /^\w+-\d+$/,
+    method: 'GET',
+    path: /^\/a$/,
+    status: 200,
+    user: 'eli',
+    rule: '/**',
+    line: 13,
+    verdict: 'forward',
+    upstreamMs: Number,
+  });
+  t.same(
+    lines.map(({ verdict }) => verdict),
+    ['loginFailed', 'login', 'forward', 'forbidden', 'logout', 'badRequest'],
+  );
   t.match(gateway.logged('refusal')[0], { id: lines[3].id, user: 'eli', rule: '/admin' });
   for (const event of ['login', 'loginFailure', 'logout']) t.equal(gateway.logged(event).length, 1, event);
   for (const secret of ['hunter2', 'quill', ...cookies]) t.notMatch(JSON.stringify(gateway.log), secret);
@@ -41,7 +54,8 @@ t.test('a reader that stops neither stalls requests nor keeps the process, and t
   const gateway = await serve(t, ['--config', iniFile(INI), '--upstream', await serveApp(t)]);
   const head = `GET /${'a'.repeat(1000)} HTTP/1.1\r\nHost: a\r\nAccept: */*\r\nReferer: a\r\n`;
   const flood = async () => {
-    for (let batch = 0; batch < 60; batch++) await rawExchange(gateway.url, `${`${head}\r\n`.repeat(99)}${head}Connection: close\r\n\r\n`);
+    for (let batch = 0; batch < 60; batch++)
+      await rawExchange(gateway.url, `${`${head}\r\n`.repeat(99)}${head}Connection: close\r\n\r\n`);
   };
   gateway.child.stdout.pause();
   await flood();
@@ -49,7 +63,10 @@ t.test('a reader that stops neither stalls requests nor keeps the process, and t
   t.match((await request(gateway.adminUrl, '/metrics')).text, /log_dropped_total [1-9]/);
   gateway.child.stdout.resume();
   await eventually(() => gateway.stdout.includes('logDropped'));
-  t.ok(gateway.stdout.includes('"event":"login"') && gateway.stdout.length < 5_000_000, 'audit events were kept, and 4 MB of the rest');
+  t.ok(
+    gateway.stdout.includes('"event":"login"') && gateway.stdout.length < 5_000_000,
+    'audit events were kept, and 4 MB of the rest',
+  );
 
   gateway.child.stdout.pause();
   await flood();
@@ -67,7 +84,12 @@ t.test('health, readiness and metrics', async (t) => {
   t.match(await request(gateway.adminUrl, '/readyz'), { status: 200, json: { ready: true } });
   const { text, headers } = await request(gateway.adminUrl, '/metrics');
   t.match(headers['content-type'], 'text/plain; version=0.0.4');
-  for (const line of ['requests_total{verdict="forward",status="2xx"} 3', 'events_total{event="refusal"} 1', 'upstream_seconds_count 3', 'sessions 1']) {
+  for (const line of [
+    'requests_total{verdict="forward",status="2xx"} 3',
+    'events_total{event="refusal"} 1',
+    'upstream_seconds_count 3',
+    'sessions 1',
+  ]) {
     t.ok(text.includes(`shiro_gateway_${line}\n`), line);
   }
   t.notMatch(text, /eli|\/one/);

@@ -4,14 +4,33 @@ import { seeded } from '../support/random.js';
 
 const OFFERED = ['en', 'zh-hans', 'zh-hant', 'pt-br'];
 const MEANINGS = {
-  en: 'en', 'en-GB': 'en', zh: 'zh-hans', 'zh-CN': 'zh-hans', 'zh-SG': 'zh-hans', 'zh-Hans-HK': 'zh-hans', 'ZH-tw': 'zh-hant',
-  'zh-HK': 'zh-hant', 'zh-MO': 'zh-hant', 'zh-Hant-CN': 'zh-hant', pt: 'pt-br', 'pt-PT': 'pt-br', fr: undefined, zhx: undefined,
+  en: 'en',
+  'en-GB': 'en',
+  zh: 'zh-hans',
+  'zh-CN': 'zh-hans',
+  'zh-SG': 'zh-hans',
+  'zh-Hans-HK': 'zh-hans',
+  'ZH-tw': 'zh-hant',
+  'zh-HK': 'zh-hant',
+  'zh-MO': 'zh-hant',
+  'zh-Hant-CN': 'zh-hant',
+  pt: 'pt-br',
+  'pt-PT': 'pt-br',
+  fr: undefined,
+  zhx: undefined,
 };
 
 t.test('absent, refused, wildcard and malformed ranges', async (t) => {
   for (const [header, expected] of [
-    [undefined, 'en'], ['*', 'en'], ['zh;q=0', 'en'], ['en;q=0, *', 'zh-hans'], ['en;q=0.1, *', 'zh-hans'],
-    ['zh-TW, zh;q=0', 'zh-hant'], ['zh;q=7, pt;q=0.1', 'pt-br'], ['zh;q=x', 'en'], [',, zh ; Q=0.5', 'zh-hans'],
+    [undefined, 'en'],
+    ['*', 'en'],
+    ['zh;q=0', 'en'],
+    ['en;q=0, *', 'zh-hans'],
+    ['en;q=0.1, *', 'zh-hans'],
+    ['zh-TW, zh;q=0', 'zh-hant'],
+    ['zh;q=7, pt;q=0.1', 'pt-br'],
+    ['zh;q=x', 'en'],
+    [',, zh ; Q=0.5', 'zh-hans'],
   ]) {
     t.equal(chooseLanguage(header, OFFERED), expected, String(header));
   }
@@ -31,6 +50,11 @@ t.test('the offered language of highest quality wins, and the earlier of equals'
 
 t.test('noise still gets an offered language', async (t) => {
   const random = seeded(3);
-  const headers = Array.from({ length: 2000 }, () => random.text(['zh', 'en', '-', ',', ';q=', '0', '.', '*', ' ', '__proto__'], 12));
-  t.same(headers.filter((header) => !OFFERED.includes(chooseLanguage(header, OFFERED))), []);
+  const headers = Array.from({ length: 2000 }, () =>
+    random.text(['zh', 'en', '-', ',', ';q=', '0', '.', '*', ' ', '__proto__'], 12),
+  );
+  t.same(
+    headers.filter((header) => !OFFERED.includes(chooseLanguage(header, OFFERED))),
+    [],
+  );
 });

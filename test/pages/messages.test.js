@@ -9,7 +9,10 @@ t.test('every shipped language has its own text for every key', async (t) => {
   t.same(Object.keys(others), ['zh-Hans', 'zh-Hant']);
   for (const texts of Object.values(others)) {
     t.same(Object.keys(texts), Object.keys(en));
-    t.same(Object.keys(en).filter((key) => !/\p{Script=Han}/u.test(texts[key])), []);
+    t.same(
+      Object.keys(en).filter((key) => !/\p{Script=Han}/u.test(texts[key])),
+      [],
+    );
     t.match(texts.signedInAs, '{user}');
   }
 });
@@ -26,7 +29,10 @@ t.test('a file saved on Windows changes texts and adds languages', async (t) => 
 t.test('a text runs to the end of its line', async (t) => {
   const random = seeded(4);
   const texts = Array.from({ length: 200 }, () => `${random.text([';', '#', '=', '"', "'", '[', ']', 'a b', '好'], 8)}.`);
-  t.same(texts.map((text) => loadLanguages(`[en]\nbusy = ${text}`).get('en').texts.busy), texts);
+  t.same(
+    texts.map((text) => loadLanguages(`[en]\nbusy = ${text}`).get('en').texts.busy),
+    texts,
+  );
 });
 
 t.test('a fault names its cause and mend', async (t) => {

@@ -32,7 +32,9 @@ t.test('after a failure it keeps the entries, says why and starts at the passwor
 });
 
 t.test('every error code has its own heading and some advice', async (t) => {
-  const codes = projectFile('lib/pages/views.ts').match(/type ErrorCode =([^;]+)/)[1].match(/\w+/g);
+  const codes = projectFile('lib/pages/views.ts')
+    .match(/type ErrorCode =([^;]+)/)[1]
+    .match(/\w+/g);
   const bodies = codes.map((code) => pages.error({ status: 418, code }, 'en').body);
   t.equal(new Set(bodies.map((body) => body.match(/HTTP 418<\/p>\n<h1>(.+)<\/h1>\n<p class="quiet">\w/)[1])).size, codes.length);
   t.notMatch(bodies[0], /<a |<code|signed in as/);
@@ -50,7 +52,9 @@ t.test('what visitors and operators write stays text', async (t) => {
 
 t.test('the headers fit the body', async (t) => {
   for (const page of [pages.login(FORM, 'zh-HK'), pages.error({ status: 502, code: 'badGateway' }, 'fr, zh-TW;q=0.8')]) {
-    const hash = createHash('sha256').update(page.body.match(/<style>(.*)<\/style>/s)[1]).digest('base64');
+    const hash = createHash('sha256')
+      .update(page.body.match(/<style>(.*)<\/style>/s)[1])
+      .digest('base64');
     t.match(page.body, '<html lang="zh-Hant" dir="ltr">');
     t.equal(header(page, 'Content-Language'), 'zh-Hant');
     t.equal(header(page, 'Cache-Control'), 'no-store');

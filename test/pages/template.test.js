@@ -14,8 +14,14 @@ t.test('any value stays text, and is never read as a template', async (t) => {
   const template = compileTemplate('{{a}}', ['a']);
   const characters = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&#39;': "'" };
   const values = Array.from({ length: 500 }, () => random.text(['<', '>', '"', "'", '&', '&lt;', '{{a}}', '$&', ' ', '张'], 8));
-  t.same(values.filter((a) => /[<>"']/.test(template({ a }))), []);
-  t.same(values.map((a) => template({ a }).replace(/&[#\w]+;/g, (entity) => characters[entity])), values);
+  t.same(
+    values.filter((a) => /[<>"']/.test(template({ a }))),
+    [],
+  );
+  t.same(
+    values.map((a) => template({ a }).replace(/&[#\w]+;/g, (entity) => characters[entity])),
+    values,
+  );
 });
 
 t.test('an equals sign before a placeholder is fine inside quotes and in text', async (t) => {

@@ -23,7 +23,10 @@ own = com.example.OwnFilter
 PSOT/e = anon
 /f = authcBasic[GTE]
 [urls]`);
-  t.same(errors.map(({ line }) => line), [2, 3, 6, 8, 9, 10, 11, 13, 14, 15, 16, 17, 18, 19]);
+  t.same(
+    errors.map(({ line }) => line),
+    [2, 3, 6, 8, 9, 10, 11, 13, 14, 15, 16, 17, 18, 19],
+  );
   t.match(errors, [
     { source: 'authc.loginURL = ********', mend: 'did you mean "loginUrl"?' },
     { mend: 'did you mean "org.apache.shiro.authc.credential.PasswordMatcher"?' },
@@ -45,11 +48,23 @@ PSOT/e = anon
 
 t.test('no message holds a secret', async (t) => {
   for (const ini of [
-    '[users]\nbob = hunter2 # x', '[users]\nbob = "hunter2', '[users]\nhunter2', '[users]\nbob = hunter2${', '[main]\nbob = hunter2',
-    '[urls]\nbob = hunter2', '[roles]\nbob = hunter2 # x', 'bob = hunter2\n[main]', '[main]\nds.password = hunter2',
-    '[main]\nsecurityManager.rememberMeManager.cipherKey = hunter2!', '[main]\nsecurityManager.rememberMeManager.cypherKey = hunter2',
-    '[main]\nsecurityManager.rememberMeManager.cipherKey = $hunter2', '[main]\ngateway.upstream = http://bob:hunter2@app',
-    '[urls]\nbob = hunter2/x', '[main]\nhunter2==', '[users]\nbob＝hunter2, admin', '[main]\ngateway.upstream = http://bob:hunter2/x@app',
+    '[users]\nbob = hunter2 # x',
+    '[users]\nbob = "hunter2',
+    '[users]\nhunter2',
+    '[users]\nbob = hunter2${',
+    '[main]\nbob = hunter2',
+    '[urls]\nbob = hunter2',
+    '[roles]\nbob = hunter2 # x',
+    'bob = hunter2\n[main]',
+    '[main]\nds.password = hunter2',
+    '[main]\nsecurityManager.rememberMeManager.cipherKey = hunter2!',
+    '[main]\nsecurityManager.rememberMeManager.cypherKey = hunter2',
+    '[main]\nsecurityManager.rememberMeManager.cipherKey = $hunter2',
+    '[main]\ngateway.upstream = http://bob:hunter2@app',
+    '[urls]\nbob = hunter2/x',
+    '[main]\nhunter2==',
+    '[users]\nbob＝hunter2, admin',
+    '[main]\ngateway.upstream = http://bob:hunter2/x@app',
   ]) {
     const errors = await errorsOf(ini);
     t.ok(errors.length > 0 && !JSON.stringify(errors).includes('hunter2'), ini);
@@ -65,7 +80,11 @@ t.test('a rule never dies in silence of its spelling', async (t) => {
 t.test('the last word on the realms holds', async (t) => {
   const main = '[users]\na = pw\n[main]\no = IniRealm\no.resourcePath = o.ini\nsecurityManager.realms = $iniRealm, $o\n';
   for (const line of ['securityManager.realm = $o', 'securityManager.authenticator.realms = $o']) {
-    t.same((await policyOf(main + line, { files: { 'o.ini': '[users]\nb = pw' } })).realms.map(({ name }) => name), ['o'], line);
+    t.same(
+      (await policyOf(main + line, { files: { 'o.ini': '[users]\nb = pw' } })).realms.map(({ name }) => name),
+      ['o'],
+      line,
+    );
   }
 });
 
@@ -76,9 +95,16 @@ t.test('variables', async (t) => {
     '[users]\na = ${PW}, r\nb = ${NONE:-x,y}\nc = ${file:pw.txt}, r\nd = $${PW}\n${NAME:-e} = pw\n[urls]\n/${AREA}/** = roles[${PW}]',
     { env: { PW: 'p,"w', AREA: 'admin' }, files: { 'pw.txt': 'a, b\n' } },
   );
-  t.same(Array.from(realms[0].roster.users, ([name, { password, roles }]) => [name, password, ...roles]), [
-    ['a', 'p,"w', 'r'], ['b', 'x,y'], ['c', 'a, b', 'r'], ['d', '${PW}'], ['e', 'pw'],
-  ]);
+  t.same(
+    Array.from(realms[0].roster.users, ([name, { password, roles }]) => [name, password, ...roles]),
+    [
+      ['a', 'p,"w', 'r'],
+      ['b', 'x,y'],
+      ['c', 'a, b', 'r'],
+      ['d', '${PW}'],
+      ['e', 'pw'],
+    ],
+  );
   t.same(access.table.match('GET', '/admin/x').links[0].args, ['p,"w']);
 });
 
@@ -96,7 +122,10 @@ t.test('--set replaces a line in place, or else appends one', async (t) => {
 
 t.test('a property that only a JVM has use for is accepted with a note', async (t) => {
   const { diagnostics } = await policyOf('[main]\nsecurityManager.sessionManager.sessionIdUrlRewritingEnabled = false');
-  t.match(diagnostics.find(({ code }) => code === 'no-effect'), { severity: 'note', line: 2 });
+  t.match(
+    diagnostics.find(({ code }) => code === 'no-effect'),
+    { severity: 'note', line: 2 },
+  );
 });
 
 t.test('a published cipherKey is replaced', async (t) => {
@@ -109,9 +138,50 @@ t.test('a published cipherKey is replaced', async (t) => {
 
 t.test('any text loads or is reported, and never crashes', async (t) => {
   const { pick, several, text } = seeded(3);
-  const keys = ['authc', 'ssl', 'gateway', 'securityManager', 'iniRealm', 'shiro', 'x', '__proto__', '.enabled', '.hsts', '.realms', '.loginUrl',
-    '.sessionManager', '.constructor', '.', '[a]', '/', '**', 'GET', '${', '}'];
-  const values = ['$x', '$iniRealm', '$authc', 'null', 'true', 'SimpleCookie', 'AnonymousFilter', 'roles', 'ssl', '[', ']', '"', ',', ':', '\\', '${', '/', '\uD800', '%'];
+  const keys = [
+    'authc',
+    'ssl',
+    'gateway',
+    'securityManager',
+    'iniRealm',
+    'shiro',
+    'x',
+    '__proto__',
+    '.enabled',
+    '.hsts',
+    '.realms',
+    '.loginUrl',
+    '.sessionManager',
+    '.constructor',
+    '.',
+    '[a]',
+    '/',
+    '**',
+    'GET',
+    '${',
+    '}',
+  ];
+  const values = [
+    '$x',
+    '$iniRealm',
+    '$authc',
+    'null',
+    'true',
+    'SimpleCookie',
+    'AnonymousFilter',
+    'roles',
+    'ssl',
+    '[',
+    ']',
+    '"',
+    ',',
+    ':',
+    '\\',
+    '${',
+    '/',
+    '\uD800',
+    '%',
+  ];
   let refused = 0;
   for (let round = 0; round < 400; round++) {
     const lines = several(3, () => `${pick(keys)}${text(keys, 2)} = ${pick(values)}${text(values, 2)}`);

@@ -9,9 +9,25 @@ const isShadowed = (wide, narrow, caseInsensitive = true) => {
 };
 
 t.test('a wider pattern shadows, and a narrower or overlapping one does not', async (t) => {
-  const shadowed = [['/**', '/a'], ['/a/**', '/a'], ['/a/**', '/a/*'], ['/*/b', '/a?/b'], ['/**/*.js', '/a/**/x*.js'], ['/a', '/A/'], ['/a/*', '/A/*']];
+  const shadowed = [
+    ['/**', '/a'],
+    ['/a/**', '/a'],
+    ['/a/**', '/a/*'],
+    ['/*/b', '/a?/b'],
+    ['/**/*.js', '/a/**/x*.js'],
+    ['/a', '/A/'],
+    ['/a/*', '/A/*'],
+  ];
   for (const pair of shadowed) t.ok(isShadowed(...pair), pair.join(' '));
-  const reachable = [['/a', '/**'], ['/*', '/**'], ['/*/**', '/**'], ['/a/*/**', '/a/*'], ['/?', '/*'], ['/a*', '/*a'], ['**', '/a']];
+  const reachable = [
+    ['/a', '/**'],
+    ['/*', '/**'],
+    ['/*/**', '/**'],
+    ['/a/*/**', '/a/*'],
+    ['/?', '/*'],
+    ['/a*', '/*a'],
+    ['**', '/a'],
+  ];
   for (const pair of reachable) t.notOk(isShadowed(...pair), pair.join(' '));
   t.notOk(isShadowed('/a/**', '/A/b', false));
 });
@@ -20,7 +36,10 @@ t.test('no request reaches a rule that is called shadowed', async (t) => {
   const { pick, several, below } = seeded(7);
   const names = ['a', 'A', 'b', 'ab', 'ba', 'c'];
   const deeper = (paths) => paths.flatMap((path) => names.map((name) => `${path}/${name}`));
-  const paths = ['', ...deeper(['']), ...deeper(deeper([''])), ...deeper(deeper(deeper([''])))].flatMap((path) => [path || '/', `${path}/`]);
+  const paths = ['', ...deeper(['']), ...deeper(deeper([''])), ...deeper(deeper(deeper([''])))].flatMap((path) => [
+    path || '/',
+    `${path}/`,
+  ]);
   const wrong = [];
   let found = 0;
   for (let round = 0; round < 400; round++) {
@@ -32,7 +51,10 @@ t.test('no request reaches a rule that is called shadowed', async (t) => {
     const reached = new Set(['GET', 'POST', 'PUT'].flatMap((method) => paths.map((path) => table.match(method, path))));
     const shadowed = rules.filter((rule) => shadowsOf(rule, table).length > 0);
     found += shadowed.length;
-    if (shadowed.some((rule) => reached.has(rule) || shadowsOf(rule, table).some((by) => rules.indexOf(by) > rules.indexOf(rule)))) wrong.push(rules);
+    if (
+      shadowed.some((rule) => reached.has(rule) || shadowsOf(rule, table).some((by) => rules.indexOf(by) > rules.indexOf(rule)))
+    )
+      wrong.push(rules);
   }
   t.same(wrong, []);
   t.ok(found > 200, `${found} were found`);

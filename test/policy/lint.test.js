@@ -9,7 +9,11 @@ const ROLES = 'analyst = reports:read\nunused = *';
 const SQL = 'ds = HikariDataSource\nds.jdbcUrl = jdbc:postgresql://127.0.0.1:1/x\ndb = JdbcRealm\ndb.dataSource = $ds';
 const TOKENS = `tokens = TokenRealm\ntokens.hashes[ci] = ${'a'.repeat(64)}\ntokens.roles[ci] = robot`;
 const APP_PAGE = 'gateway.loginPage = upstream\nshiro.loginUrl = /login';
-const FILES = { 'more.ini': '[users]\nada = ${PW}, analyst', 'login.html': '<form method="post"></form>', 'captcha.html': '<img src="{{captchaUrl}}">' };
+const FILES = {
+  'more.ini': '[users]\nada = ${PW}, analyst',
+  'login.html': '<form method="post"></form>',
+  'captcha.html': '<img src="{{captchaUrl}}">',
+};
 
 async function findings({ main = '', users = USERS, urls = '', last = '/** = authc' }) {
   const text = `[main]\n${main}\n[users]\n${users}\n[roles]\n${ROLES}\n[urls]\n${urls}\n${last}\n`;
@@ -23,7 +27,12 @@ const WARNED = [
   [{ urls: '/a/** = anon\n/A/b = authc' }, 'shadowed-rule', '/A/b', /\/a\/\*\* \(line \d+\)/],
   [{ urls: 'GET/a = anon\nPOST/a = anon\nGET|POST/a = authc' }, 'shadowed-rule', 'GET|POST', /GET\/a .* or POST\/a/],
   [{ last: '/a = anon' }, 'no-catch-all', '/a', /needs a login/],
-  [{ main: 'filterChainResolver.allowAccessByDefault = true', last: 'GET/** = authc' }, 'no-catch-all', 'GET', /open to everyone/],
+  [
+    { main: 'filterChainResolver.allowAccessByDefault = true', last: 'GET/** = authc' },
+    'no-catch-all',
+    'GET',
+    /open to everyone/,
+  ],
   [{ urls: 'admin/** = authc' }, 'never-matches', 'admin/', /start with \//],
   [{ urls: '/find?q\\=1 = anon' }, 'never-matches', '/find', /query/],
   [{ urls: '/a%20b = anon' }, 'never-matches', '/a%', /decoded/],
@@ -45,8 +54,18 @@ const WARNED = [
   [{ main: `${SQL}\nsecurityManager.realms = $db` }, 'unattached-realm', 'ada', /\[users\]/],
   [{ users: 'a = s3cret\nb = s3cret\nc = s3cret\nd = s3cret' }, 'plain-password', 'a =', /4 users \(a, b, c, \.\.\.\)/],
   [{ users: 'a = ${UNSET:-s3cret}' }, 'plain-password', 'a =', /of a is/],
-  [{ main: 'm = Md5CredentialsMatcher\niniRealm.credentialsMatcher = $m', users: `a = ${'0'.repeat(32)}` }, 'weak-hash', 'a =', /crack/],
-  [{ main: 'm = PasswordMatcher\niniRealm.credentialsMatcher = $m', users: 'a = s3cret' }, 'unusable-password', 'a =', /no hash.*never log in/],
+  [
+    { main: 'm = Md5CredentialsMatcher\niniRealm.credentialsMatcher = $m', users: `a = ${'0'.repeat(32)}` },
+    'weak-hash',
+    'a =',
+    /crack/,
+  ],
+  [
+    { main: 'm = PasswordMatcher\niniRealm.credentialsMatcher = $m', users: 'a = s3cret' },
+    'unusable-password',
+    'a =',
+    /no hash.*never log in/,
+  ],
   [{ users: 'a = $2b$10$s3cret' }, 'unusable-password', 'a =', /damaged/],
   [{ main: 'gateway.listen = 0.0.0.0:80', users: 'a = alice-${UNSET:-example}' }, 'example-password', 'a =', /0\.0\.0\.0/],
   [{ main: 'securityManager.sessionManager.sessionIdCookie.name = JSESSIONID' }, 'cookie-clash', 'securityManager', /Java/],
@@ -79,7 +98,10 @@ for (const [file, code, line, words] of WARNED) {
   t.test(`${code}: ${JSON.stringify(file)}`, async (t) => {
     const found = await findings(file);
     t.same([...new Set(found.map((one) => one.code))], [code]);
-    t.ok(found.some(({ text }) => text.startsWith(line)), `points at ${line}`);
+    t.ok(
+      found.some(({ text }) => text.startsWith(line)),
+      `points at ${line}`,
+    );
     t.match(`${found[0].message} ${found[0].mend}`, words);
     t.notMatch(found.map(({ source, message, mend }) => [source, message, mend]).join(), /s3cret|from-outside/);
   });
@@ -89,7 +111,9 @@ t.test('no false alarms', async (t) => {
   for (const file of CLEAN) t.same(await findings(file), [], JSON.stringify(file));
 });
 
-t.test("the example is clean on loopback, and its passwords are known on any other address", async (t) => {
+t.test('the example is clean on loopback, and its passwords are known on any other address', async (t) => {
   for (const listen of [undefined, 'localhost:80', '[::1]:80']) t.same((await policyOf(EXAMPLE, { listen })).diagnostics, []);
-  t.match((await policyOf(EXAMPLE, { listen: '[::]:80' })).diagnostics, [{ code: 'example-password', message: /2 users \(alice, bob\)/ }]);
+  t.match((await policyOf(EXAMPLE, { listen: '[::]:80' })).diagnostics, [
+    { code: 'example-password', message: /2 users \(alice, bob\)/ },
+  ]);
 });

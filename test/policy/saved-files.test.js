@@ -3,7 +3,8 @@ import t from 'tap';
 import { iniFile } from '../support/files.js';
 import { errorsOf, policyOf } from '../support/policy.js';
 
-const CLEAN = '[main]\nshiro.loginUrl = /in\n[users]\nrené = pässword, admin\n[roles]\nadmin = a:b\n[urls]\n/a/** = roles[admin]\n/** = anon\n';
+const CLEAN =
+  '[main]\nshiro.loginUrl = /in\n[users]\nrené = pässword, admin\n[roles]\nadmin = a:b\n[urls]\n/a/** = roles[admin]\n/** = anon\n';
 
 async function meaningOf(bytes, source) {
   const { realms, roles, access } = await policyOf(bytes, source);
@@ -15,7 +16,15 @@ async function meaningOf(bytes, source) {
   };
 }
 
-const MEANING = { users: [['rené', 'pässword', ['admin']]], roles: [['admin', ['a:b']]], rules: [['/a/**', 'roles[admin]'], ['/**', 'anon']], login: true };
+const MEANING = {
+  users: [['rené', 'pässword', ['admin']]],
+  roles: [['admin', ['a:b']]],
+  rules: [
+    ['/a/**', 'roles[admin]'],
+    ['/**', 'anon'],
+  ],
+  login: true,
+};
 const GBK_COMMENT = Buffer.from([0x23, 0xd3, 0xc3, 0xbb, 0x5c, 0x0a]);
 
 for (const [name, bytes] of Object.entries({

@@ -55,7 +55,10 @@ onBothForwarders('time-outs of the app', async (t, start) => {
   const stalling = await start({ app: (_, response) => response.write('a'), set: ['gateway.timeouts.idle=100ms'] });
   await t.rejects(stalling.request('/'), { code: 'ECONNRESET' });
   t.match(stalling.logged('upstreamFault'), [{ message: /idle/ }]);
-  const mute = await start({ upstream: `https://127.0.0.1:${await listening(t, net.createServer())}`, set: ['gateway.timeouts.connect=100ms'] });
+  const mute = await start({
+    upstream: `https://127.0.0.1:${await listening(t, net.createServer())}`,
+    set: ['gateway.timeouts.connect=100ms'],
+  });
   t.match([(await mute.request('/')).status, mute.logged('upstreamFault')], [504, [{ message: /timeouts.connect/ }]]);
 });
 
@@ -77,7 +80,9 @@ onBothForwarders('time-outs of slow clients', async (t, start) => {
 
 onBothForwarders('a connection that the app closes on reuse is retried only where that is safe', async (t, start) => {
   const seen = [];
-  const app = rawApp((socket, head, count) => seen.push(head.split(' ')[0]) && (count === 1 ? socket.write(OK) : socket.destroy()));
+  const app = rawApp(
+    (socket, head, count) => seen.push(head.split(' ')[0]) && (count === 1 ? socket.write(OK) : socket.destroy()),
+  );
   const gateway = await start({ app, set: ['gateway.timeouts.keepAlive=1m'] });
   const statuses = [];
   for (const method of ['GET', 'GET', 'GET', 'POST']) statuses.push((await gateway.request('/', { method })).status);
@@ -98,9 +103,15 @@ onBothForwarders('a reply that comes before the whole upload reaches the client'
   request.write('some');
   t.equal(await text((await once(request, 'response'))[0]), 'too much');
   request.destroy();
-  const closing = await start({ app: rawApp((socket) => socket.write('HTTP/1.1 413 No\r\nContent-Length: 0\r\n\r\n', () => socket.destroy())) });
+  const closing = await start({
+    app: rawApp((socket) => socket.write('HTTP/1.1 413 No\r\nContent-Length: 0\r\n\r\n', () => socket.destroy())),
+  });
   const headers = { connection: 'keep-alive' };
-  t.equal((await closing.request('/', { method: 'POST', headers, body: Buffer.alloc(5_000_000) })).status, 413, 'also from an app that closes');
+  t.equal(
+    (await closing.request('/', { method: 'POST', headers, body: Buffer.alloc(5_000_000) })).status,
+    413,
+    'also from an app that closes',
+  );
 });
 
 onBothForwarders("an app that dies mid-body breaks the client's connection", async (t, start) => {
@@ -111,7 +122,9 @@ onBothForwarders("an app that dies mid-body breaks the client's connection", asy
   // Where a close is the proper end, on either side, it takes a reset to tell.
   let appSocket;
   const { url } = await start({ app: rawApp((socket) => (appSocket = socket).write('HTTP/1.0 200 OK\r\n\r\nhalf')) });
-  const client = net.connect(new URL(url).port, '127.0.0.1').on('data', (chunk) => chunk.includes('half') && appSocket.resetAndDestroy());
+  const client = net
+    .connect(new URL(url).port, '127.0.0.1')
+    .on('data', (chunk) => chunk.includes('half') && appSocket.resetAndDestroy());
   client.write('GET / HTTP/1.0\r\n\r\n');
   await t.rejects(once(client, 'close'), { code: 'ECONNRESET' });
 });
@@ -132,12 +145,18 @@ onBothForwarders('clients that leave free their upstream requests', async (t, st
     (id) => `POST /mid-upload${id} HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\nab`,
     (id) => `GET /first HTTP/1.1\r\nHost: a\r\n\r\nGET /pipelined${id} HTTP/1.1\r\nHost: a\r\n\r\n`,
   ];
-  await Promise.all(Array.from({ length: 100 }, (_, id) => new Promise((resolve) => {
-    const head = heads[id % heads.length](id);
-    const socket = net.connect(port, '127.0.0.1');
-    waiting.set(head.match(/\/[a-z-]+\d+/)[0], () => resolve(socket.destroy()));
-    socket.write(head);
-  })));
+  await Promise.all(
+    Array.from(
+      { length: 100 },
+      (_, id) =>
+        new Promise((resolve) => {
+          const head = heads[id % heads.length](id);
+          const socket = net.connect(port, '127.0.0.1');
+          waiting.set(head.match(/\/[a-z-]+\d+/)[0], () => resolve(socket.destroy()));
+          socket.write(head);
+        }),
+    ),
+  );
   const connections = () => new Promise((resolve) => app.getConnections((_, count) => resolve(count)));
   await t.resolves(eventually(async () => unfinished === 0 && (await connections()) === 0));
 });
@@ -150,13 +169,23 @@ onBothForwarders('an app on a Unix socket', async (t, start) => {
   t.hasStrict((await gateway.request('/x')).json, { url: '/x', headers: { host: 'localhost' } });
 });
 
-onBothForwarders("an HTTPS app is verified against its own name, not the client's Host", async (t, start) => {
-  const reach = async (certificate, set) => {
-    const gateway = await start({ upstream: `https://localhost:${await listening(t, https.createServer(certificate, echo))}`, set });
-    return [(await gateway.request('/', { headers: { host: 'other.test' } })).status, gateway.logged('upstreamFault')[0]?.message];
-  };
-  const [right, wrong] = [certificateFor(), certificateFor('DNS:other.test')];
-  t.same(await reach(right, [`gateway.upstreamCa=${right.certPath}`]), [200, undefined]);
-  t.match(await reach(right), [502, /upstreamCa/]);
-  t.match(await reach(wrong, [`gateway.upstreamCa=${wrong.certPath}`]), [502, /ALTNAME/]);
-}, needs('openssl'));
+onBothForwarders(
+  "an HTTPS app is verified against its own name, not the client's Host",
+  async (t, start) => {
+    const reach = async (certificate, set) => {
+      const gateway = await start({
+        upstream: `https://localhost:${await listening(t, https.createServer(certificate, echo))}`,
+        set,
+      });
+      return [
+        (await gateway.request('/', { headers: { host: 'other.test' } })).status,
+        gateway.logged('upstreamFault')[0]?.message,
+      ];
+    };
+    const [right, wrong] = [certificateFor(), certificateFor('DNS:other.test')];
+    t.same(await reach(right, [`gateway.upstreamCa=${right.certPath}`]), [200, undefined]);
+    t.match(await reach(right), [502, /upstreamCa/]);
+    t.match(await reach(wrong, [`gateway.upstreamCa=${wrong.certPath}`]), [502, /ALTNAME/]);
+  },
+  needs('openssl'),
+);

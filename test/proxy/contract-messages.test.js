@@ -12,11 +12,23 @@ onBothForwarders('every method keeps its target and its body, sized or chunked',
   const url = '/a//b/%7e%41"{|}?c=//&d=%zz';
   for (const method of METHODS.filter((name) => name !== 'CONNECT' && name !== 'HEAD')) {
     const seen = [];
-    for (const [headers, body] of [[{ 'transfer-encoding': 'chunked' }, 'why'], [{ 'content-length': 3 }, 'why'], [{ 'content-length': 0 }]]) {
+    for (const [headers, body] of [
+      [{ 'transfer-encoding': 'chunked' }, 'why'],
+      [{ 'content-length': 3 }, 'why'],
+      [{ 'content-length': 0 }],
+    ]) {
       const { json } = await gateway.request(url, { method, headers, body });
       seen.push([json.method, json.url, json.body]);
     }
-    t.same(seen, [[method, url, 'why'], [method, url, 'why'], [method, url, '']], method);
+    t.same(
+      seen,
+      [
+        [method, url, 'why'],
+        [method, url, 'why'],
+        [method, url, ''],
+      ],
+      method,
+    );
   }
 });
 
@@ -43,10 +55,13 @@ onBothForwarders('bytes that a careless encoding would make CR LF of stay as the
 });
 
 onBothForwarders('reply headers keep their case, order and bytes', async (t, start) => {
-  const own = 'zeta: 1\r\nSet-Cookie: a=1\r\nX-ALPHA: caf\xc3\xa9 \xff\r\nSet-Cookie: b=2; Expires=Wed, 21 Oct 2099 07:28:00 GMT\r\n';
+  const own =
+    'zeta: 1\r\nSet-Cookie: a=1\r\nX-ALPHA: caf\xc3\xa9 \xff\r\nSet-Cookie: b=2; Expires=Wed, 21 Oct 2099 07:28:00 GMT\r\n';
   const name = 'Content-Disposition: attachment; filename="\xd6\xd0\xc3\xa9.txt"\r\n';
   for (const framing of ['Content-Length: 2\r\n', '']) {
-    const { url } = await start({ app: replying(`HTTP/1.1 299 Tr\xc3\xa8s bien\r\n${own}${framing}${name}Connection: close, X-Hop\r\nX-Hop: 1\r\n\r\nok`) });
+    const { url } = await start({
+      app: replying(`HTTP/1.1 299 Tr\xc3\xa8s bien\r\n${own}${framing}${name}Connection: close, X-Hop\r\nX-Hop: 1\r\n\r\nok`),
+    });
     const reply = await rawExchange(url, `${GET}\r\n`);
     t.match(reply, `HTTP/1.1 299 Tr\xc3\xa8s bien\r\n${own}${name}`);
     t.notMatch(reply, /X-Hop|Date:/);
@@ -58,18 +73,28 @@ onBothForwarders('HEAD, 204 and 304 have no body, and leave the connection usabl
   const { url } = await start({ app });
   const requests = ['HEAD /200', 'GET /204', 'GET /304'].map((line) => `${line} HTTP/1.1\r\nHost: a\r\n\r\n`);
   const reply = await rawExchange(url, `${requests.join('')}${GET.replace('/', '/200')}\r\n`);
-  t.same(reply.match(/HTTP\/1.1 \d+|Length: 5|hello/g), [200, 204, 304, 200].flatMap((status) => [`HTTP/1.1 ${status}`, 'Length: 5']).concat('hello'));
+  t.same(
+    reply.match(/HTTP\/1.1 \d+|Length: 5|hello/g),
+    [200, 204, 304, 200].flatMap((status) => [`HTTP/1.1 ${status}`, 'Length: 5']).concat('hello'),
+  );
 });
 
 onBothForwarders('ranges, compressed bodies and trailers pass untouched', async (t, start) => {
   const part = gzipSync('a'.repeat(1000)).subarray(2, 12);
   const app = ({ headers }, response) => {
-    response.writeHead(206, { 'Content-Encoding': headers['accept-encoding'], 'Content-Range': `${headers.range.replace('=', ' ')}/29` });
+    response.writeHead(206, {
+      'Content-Encoding': headers['accept-encoding'],
+      'Content-Range': `${headers.range.replace('=', ' ')}/29`,
+    });
     response.addTrailers({ Digest: 'x' });
     response.end(part);
   };
   const reply = await (await start({ app })).request('/', { headers: { range: 'bytes=2-11', 'accept-encoding': 'gzip' } });
-  t.hasStrict(reply, { status: 206, headers: { 'content-encoding': 'gzip', 'content-range': 'bytes 2-11/29' }, trailers: { digest: 'x' } });
+  t.hasStrict(reply, {
+    status: 206,
+    headers: { 'content-encoding': 'gzip', 'content-range': 'bytes 2-11/29' },
+    trailers: { digest: 'x' },
+  });
   t.same(reply.bytes, part);
 });
 
@@ -84,15 +109,32 @@ onBothForwarders('conflicting framing gets 400, and nothing reaches the app', as
   let reached = 0;
   const { url } = await start({ app: rawApp(() => reached++) });
   for (const framing of [
-    'Content-Length: 5\r\nTransfer-Encoding: chunked', 'Content-Length: 5\r\nContent-Length: 6', 'Content-Length: +5', 'Transfer-Encoding: gzip, chunked',
-    'Transfer-Encoding: chunked, gzip', 'Transfer-Encoding : chunked', 'X: a\nTransfer-Encoding: chunked', 'X: a\r\n folded',
-  ]) t.match(await rawExchange(url, `POST / HTTP/1.1\r\nHost: a\r\n${framing}\r\n\r\n0\r\n\r\n`), /^HTTP\/1.1 400/, JSON.stringify(framing));
+    'Content-Length: 5\r\nTransfer-Encoding: chunked',
+    'Content-Length: 5\r\nContent-Length: 6',
+    'Content-Length: +5',
+    'Transfer-Encoding: gzip, chunked',
+    'Transfer-Encoding: chunked, gzip',
+    'Transfer-Encoding : chunked',
+    'X: a\nTransfer-Encoding: chunked',
+    'X: a\r\n folded',
+  ])
+    t.match(
+      await rawExchange(url, `POST / HTTP/1.1\r\nHost: a\r\n${framing}\r\n\r\n0\r\n\r\n`),
+      /^HTTP\/1.1 400/,
+      JSON.stringify(framing),
+    );
   t.equal(reached, 0);
 });
 
 onBothForwarders('a framing header after very many others still counts', async (t, start) => {
   const { url } = await start();
-  t.match(await rawExchange(url, `POST / HTTP/1.1\r\nHost: a\r\n${'a: b\r\n'.repeat(2500)}Transfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n`), /^HTTP\/1.1 400/);
+  t.match(
+    await rawExchange(
+      url,
+      `POST / HTTP/1.1\r\nHost: a\r\n${'a: b\r\n'.repeat(2500)}Transfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n`,
+    ),
+    /^HTTP\/1.1 400/,
+  );
 });
 
 async function upload(url, path) {
@@ -112,22 +154,36 @@ onBothForwarders('an upload that the gateway or the app refuses is never sent', 
   t.match(await upload(gateway.url, '/closed'), { sent: false, status: 403 });
   const refusing = await start({ app: replying('HTTP/1.1 413 Too Large\r\nContent-Length: 0\r\n\r\n') });
   t.match(await upload(refusing.url, '/'), { sent: false, status: 413 });
-  const silent = await start({ app: rawApp((socket) => socket.once('data', (body) => socket.end(`HTTP/1.0 200 OK\r\n\r\n${body}`))) });
+  const silent = await start({
+    app: rawApp((socket) => socket.once('data', (body) => socket.end(`HTTP/1.0 200 OK\r\n\r\n${body}`))),
+  });
   t.match(await upload(silent.url, '/'), { sent: true, text: 'data' }, 'an app that knows no Expect');
 });
 
 onBothForwarders('addresses that name the upstream become public ones', async (t, start) => {
-  const app = ({ headers }, response) => response.writeHead(302, {
-    Location: headers.location, Refresh: `0; url=${headers.location}`, 'Set-Cookie': ['a=1; Domain=127.0.0.1; Path=/', 'b=2; Domain=other.test'],
-  }).end();
+  const app = ({ headers }, response) =>
+    response
+      .writeHead(302, {
+        Location: headers.location,
+        Refresh: `0; url=${headers.location}`,
+        'Set-Cookie': ['a=1; Domain=127.0.0.1; Path=/', 'b=2; Domain=other.test'],
+      })
+      .end();
   const gateway = await start({ app, set: ['gateway.trustedProxies=127.0.0.1'] });
   const { port } = new URL(gateway.upstream);
   for (const [location, expected = location] of [
-    [`${gateway.upstream}/a/../%7e?b#c`, 'https://site.test/a/../%7e?b#c'], [`//localhost:${port}`, 'https://site.test'],
-    ['http://site.test/a', 'https://site.test/a'], ['http://127.0.0.1:1/a'], [`${gateway.upstream}@other.test/`], ['/relative'],
+    [`${gateway.upstream}/a/../%7e?b#c`, 'https://site.test/a/../%7e?b#c'],
+    [`//localhost:${port}`, 'https://site.test'],
+    ['http://site.test/a', 'https://site.test/a'],
+    ['http://127.0.0.1:1/a'],
+    [`${gateway.upstream}@other.test/`],
+    ['/relative'],
   ]) {
     const reply = await gateway.request('/', { headers: { location, host: 'site.test', 'x-forwarded-proto': 'https' } });
-    t.same([reply.location, reply.headers.refresh, ...reply.cookies], [expected, `0; url=${expected}`, 'a=1; Domain=site.test; Path=/', 'b=2; Domain=other.test']);
+    t.same(
+      [reply.location, reply.headers.refresh, ...reply.cookies],
+      [expected, `0; url=${expected}`, 'a=1; Domain=site.test; Path=/', 'b=2; Domain=other.test'],
+    );
   }
 });
 
@@ -142,11 +198,20 @@ onBothForwarders('sloppy replies', async (t, start, parsing) => {
     const gateway = await start({ app: replying(sloppy) });
     const reply = await gateway.request('/');
     if (parsing === 'lenient') t.equal(reply.text, 'ok', JSON.stringify(sloppy));
-    else t.match([reply.status, gateway.logged('upstreamFault')], [502, [{ message: /upstreamParsing/ }]], JSON.stringify(sloppy));
+    else
+      t.match([reply.status, gateway.logged('upstreamFault')], [502, [{ message: /upstreamParsing/ }]], JSON.stringify(sloppy));
   }
-  for (const broken of ['nonsense\r\n\r\n', 'HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n', 'HTTP/1.1 099 Odd\r\n\r\n',
-    'HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n']) {
+  for (const broken of [
+    'nonsense\r\n\r\n',
+    'HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n',
+    'HTTP/1.1 099 Odd\r\n\r\n',
+    'HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n',
+  ]) {
     const gateway = await start({ app: replying(broken) });
-    t.match([(await gateway.request('/')).status, gateway.logged('upstreamFault')], [502, [{ message: /upstreamParsing/ }]], JSON.stringify(broken));
+    t.match(
+      [(await gateway.request('/')).status, gateway.logged('upstreamFault')],
+      [502, [{ message: /upstreamParsing/ }]],
+      JSON.stringify(broken),
+    );
   }
 });

@@ -4,10 +4,27 @@ import { freePort, gatewayFor, PEOPLE } from '../support/gateway.js';
 
 t.test('the app learns who it is, and from the gateway alone', async (t) => {
   const gateway = await gatewayFor(t, '[users]\n张,% = pw, "a,b", é\n[urls]\n/open = anon\n/** = authcBasic');
-  const forged = Object.fromEntries([
-    'Remote-User', 'remote_user', 'Remote.User', 'REMOTE_GROUPS', 'X-Forwarded-For', 'X_Forwarded_Host', 'X-Forwarded-User', 'Forwarded', 'X-Real-IP',
-    'X-Original-URL', 'X-Rewrite-URL', 'X-HTTP-Method-Override', 'X-HTTP-Method', 'X_Method_Override', 'Shiro-Login-Failure', 'Proxy', 'X-Hop',
-  ].map((name) => [name, 'forged']));
+  const forged = Object.fromEntries(
+    [
+      'Remote-User',
+      'remote_user',
+      'Remote.User',
+      'REMOTE_GROUPS',
+      'X-Forwarded-For',
+      'X_Forwarded_Host',
+      'X-Forwarded-User',
+      'Forwarded',
+      'X-Real-IP',
+      'X-Original-URL',
+      'X-Rewrite-URL',
+      'X-HTTP-Method-Override',
+      'X-HTTP-Method',
+      'X_Method_Override',
+      'Shiro-Login-Failure',
+      'Proxy',
+      'X-Hop',
+    ].map((name) => [name, 'forged']),
+  );
   const headers = { ...forged, connection: 'X-Hop, Remote-User, X-Forwarded-For' };
   t.notMatch((await gateway.request('/open', { headers })).text, 'forged');
   const reply = await gateway.request('/', { headers: { ...headers, ...basic('张,%:pw') } });

@@ -24,9 +24,13 @@ t.test('an upgrade goes through the same decision', async (t) => {
   t.equal(await outcome('/admin', { cookie }), 403);
   t.equal(await outcome('/', { cookie, origin: gateway.url }), 'eli');
   t.equal(await outcome('/', { cookie, origin: 'https://portal.test' }), 'eli');
-  for (const origin of ['http://other.test', 'http://127.0.0.1:1', 'null']) t.equal(await outcome('/', { cookie, origin }), 403, origin);
+  for (const origin of ['http://other.test', 'http://127.0.0.1:1', 'null'])
+    t.equal(await outcome('/', { cookie, origin }), 403, origin);
   t.equal(await outcome('/api', basic('ada:lovelace')), 'ada');
-  await t.resolves(eventually(() => app.sockets.clients.size === 0), 'the app sees each client go');
+  await t.resolves(
+    eventually(() => app.sockets.clients.size === 0),
+    'the app sees each client go',
+  );
 });
 
 t.test('it carries data both ways, and closes at logout', async (t) => {
@@ -50,10 +54,14 @@ t.test('it closes when its session expires', async (t) => {
 
 t.test("a reply other than 101 is relayed, and the client's early bytes never pass", async (t) => {
   let received = '';
-  const app = net.createServer((socket) => socket.on('data', (chunk) => (received += chunk)).once('data', async () => {
-    await sleep(100);
-    socket.write('HTTP/1.1 426 No\r\nTransfer-Encoding: chunked\r\nSet-Cookie: shiro_session=x\r\n\r\n2\r\nno\r\n0\r\n\r\n');
-  }));
+  const app = net.createServer((socket) =>
+    socket
+      .on('data', (chunk) => (received += chunk))
+      .once('data', async () => {
+        await sleep(100);
+        socket.write('HTTP/1.1 426 No\r\nTransfer-Encoding: chunked\r\nSet-Cookie: shiro_session=x\r\n\r\n2\r\nno\r\n0\r\n\r\n');
+      }),
+  );
   const { url } = await gatewayFor(t, INI, { app });
   const reply = await rawExchange(url, `${UPGRADE}GET /admin HTTP/1.1\r\nHost: a\r\n\r\n`);
   t.match(reply, /^HTTP\/1.1 426 No\r\n(?![^]*shiro_session)[^]*\r\n\r\n2\r\nno\r\n0\r\n\r\n$/);
@@ -62,7 +70,10 @@ t.test("a reply other than 101 is relayed, and the client's early bytes never pa
 
 t.test('the 101 follows the header policy, and early bytes follow the 101', async (t) => {
   const app = rawApp((socket) => {
-    socket.write('HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: websocket\r\nSet-Cookie: shiro_session=x\r\nX-Own: \xe9\r\n\r\n', 'latin1');
+    socket.write(
+      'HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: websocket\r\nSet-Cookie: shiro_session=x\r\nX-Own: \xe9\r\n\r\n',
+      'latin1',
+    );
     socket.once('data', (early) => socket.end(early));
   });
   const reply = await rawExchange((await gatewayFor(t, INI, { app })).url, `${UPGRADE}early`);

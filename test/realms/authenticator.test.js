@@ -11,11 +11,16 @@ t.test('an unknown name costs a hash too, and the decoy admits nobody', async (t
   const checks = t.capture(realm.matcher, 'matches', realm.matcher.matches);
   const authenticator = new Authenticator(policy.realms, 'any', new Identities(policy));
   t.has(await (await authenticator.lookUp('nobody')).verify('lovelace'), { failure: 'unknownAccount' });
-  t.match(checks().map(({ args }) => args), [['lovelace', { password: 'lovelace' }]]);
+  t.match(
+    checks().map(({ args }) => args),
+    [['lovelace', { password: 'lovelace' }]],
+  );
 });
 
 t.test('saltStyle = EXTERNAL salts with the name', async (t) => {
-  const gateway = await gatewayFor(t, `[main]
+  const gateway = await gatewayFor(
+    t,
+    `[main]
 m = org.apache.shiro.authc.credential.Md5CredentialsMatcher
 iniRealm.credentialsMatcher = $m
 iniRealm.saltStyle = EXTERNAL
@@ -23,7 +28,8 @@ iniRealm.saltStyle = EXTERNAL
 carol = b805beb7318e71e90c9d5010ac4d525f
 dave = b805beb7318e71e90c9d5010ac4d525f
 [urls]
-/** = authcBasic`);
+/** = authcBasic`,
+  );
   t.equal(seenAs(await gateway.request('/', { headers: basic('carol:tr0ub4dor') })), 'carol');
   t.equal(seenAs(await gateway.request('/', { headers: basic('dave:tr0ub4dor') })), 401);
 });

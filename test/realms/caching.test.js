@@ -23,7 +23,8 @@ t.test('one lookup is in flight for a user, and a revoked role goes with the cac
 
 t.test('where the limits come from', async (t) => {
   const realm = { 'r.js': "export default { kind: 'realm', create: () => ({ findAccount() {} }) };" };
-  const limits = async (main, xml) => (await policyOf(`[main]\nr = ./r.js\n${main}`, { files: { ...realm, ...(xml && { 'ehcache.xml': xml }) } })).cache;
+  const limits = async (main, xml) =>
+    (await policyOf(`[main]\nr = ./r.js\n${main}`, { files: { ...realm, ...(xml && { 'ehcache.xml': xml }) } })).cache;
   const EH = 'c = org.apache.shiro.cache.ehcache.EhCacheManager\nsecurityManager.cacheManager = $c\n';
   const XML = `\uFEFF<?xml version="1.0"?><ehcache><defaultCache maxElementsInMemory="500" timeToIdleSeconds="120" timeToLiveSeconds="300"/>
     <!-- <cache name="r.authorizationCache" timeToLiveSeconds="1"/> -->
@@ -33,7 +34,10 @@ t.test('where the limits come from', async (t) => {
   t.same(await limits('c = MemoryConstrainedCacheManager\nsecurityManager.cacheManager = $c'), DEFAULTS);
   t.same(await limits(`${EH}c.cacheManagerConfigFile = classpath:missing.xml`), DEFAULTS);
   t.same(await limits(EH, XML), { max: 500, ttl: 120_000 });
-  t.same(await limits(`${EH}c.cacheManagerConfigFile = classpath:cache/ehcache.xml\nr.authorizationCacheName = own`, XML), { max: 7, ttl: 9000 });
+  t.same(await limits(`${EH}c.cacheManagerConfigFile = classpath:cache/ehcache.xml\nr.authorizationCacheName = own`, XML), {
+    max: 7,
+    ttl: 9000,
+  });
   t.same(await limits(`${EH}r.authorizationCacheName = ever`, XML), DEFAULTS);
   t.same(await limits(`${EH}gateway.cache.ttl = 5s`, XML), { max: 500, ttl: 5000 });
   t.equal((await limits('r.authorizationCachingEnabled = false')).ttl, 0);
@@ -44,6 +48,11 @@ t.test('any escaped property reads back', async (t) => {
   const { pick, text } = seeded(10);
   const escape = (plain) => plain.replace(/[\\ :=#!]/g, '\\$&').replaceAll('é', '\\u00e9');
   const pairs = Array.from({ length: 1000 }, (_, index) => [index, 'v'].map((start) => `${start}${text([...'a\\ :=#!é'], 6)}z`));
-  const file = pairs.map(([key, value]) => escape(key) + pick(['=', ' : ', ' ', ' = \\\r\n  ']) + escape(value)).join('\n! note \\\n');
-  t.strictSame(parseProperties(file, 'f').map(({ key, value }) => [key, value]), pairs);
+  const file = pairs
+    .map(([key, value]) => escape(key) + pick(['=', ' : ', ' ', ' = \\\r\n  ']) + escape(value))
+    .join('\n! note \\\n');
+  t.strictSame(
+    parseProperties(file, 'f').map(({ key, value }) => [key, value]),
+    pairs,
+  );
 });

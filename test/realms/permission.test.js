@@ -13,11 +13,23 @@ function answer(granted, required) {
   }
 }
 
-t.same(recorded('permissions').filter((row) => answer(row.granted, row.required) !== row.implies), [], "Shiro's recorded answers");
+t.same(
+  recorded('permissions').filter((row) => answer(row.granted, row.required) !== row.implies),
+  [],
+  "Shiro's recorded answers",
+);
 t.notOk(implies(parsePermission('Doc', true), parsePermission('doc', true)), 'case counts when asked');
 
 const { pick, several } = seeded(7);
 const any = () => [0, ...several(2, () => 0)].map(() => pick(['a', 'b', 'a,b', '*'])).join(':');
 const triples = Array.from({ length: 5000 }, () => [any(), any(), any()]);
-t.same(triples.filter(([a]) => !answer(a, a) || !answer(a, `${a}:x`)), [], 'a permission implies itself and all below it');
-t.same(triples.filter(([a, b, c]) => answer(a, b) && answer(b, c) && !answer(a, c)), [], 'implication is transitive');
+t.same(
+  triples.filter(([a]) => !answer(a, a) || !answer(a, `${a}:x`)),
+  [],
+  'a permission implies itself and all below it',
+);
+t.same(
+  triples.filter(([a, b, c]) => answer(a, b) && answer(b, c) && !answer(a, c)),
+  [],
+  'implication is transitive',
+);

@@ -9,12 +9,17 @@ const matches = (pattern, path) => new RuleTable([{ pattern }], true).match('GET
 /** The plain, backtracking definition of a wildcard match over any two sequences. */
 function naive(pattern, items, star, fits) {
   if (pattern.length === 0) return items.length === 0;
-  if (pattern[0] === star) return naive(pattern.slice(1), items, star, fits) || (items.length > 0 && naive(pattern, items.slice(1), star, fits));
+  if (pattern[0] === star)
+    return naive(pattern.slice(1), items, star, fits) || (items.length > 0 && naive(pattern, items.slice(1), star, fits));
   return items.length > 0 && fits(pattern[0], items[0]) && naive(pattern.slice(1), items.slice(1), star, fits);
 }
 const naiveSegment = (pattern, segment) => naive(pattern, segment, '*', (wanted, found) => wanted === '?' || wanted === found);
 
-t.same(recorded('ant-paths').filter((row) => matches(row.pattern, row.path) !== row.matches), [], "Shiro's recorded answers");
+t.same(
+  recorded('ant-paths').filter((row) => matches(row.pattern, row.path) !== row.matches),
+  [],
+  "Shiro's recorded answers",
+);
 
 for (const path of ['/admin/.git/x', '/admin/a\u2028b', '/ADMIN/x', '/admin']) t.ok(matches('/admin/**', path), encodeURI(path));
 t.ok(matches('/a/*.js', '/a/x\u2028y.js'));
@@ -43,8 +48,13 @@ t.test('the table picks the rule that a scan from the top would', async (t) => {
     });
     const table = new RuleTable(rules, false);
     for (let tries = 0; tries < 30; tries++) {
-      const [method, path] = [pick(['GET', 'POST']), [pick(['a', 'b']), ...several(3, () => pick(['a', 'b', 'ab', 'ba', 'aab', 'c']))]];
-      const first = rules.find(({ segments, methods }) => (methods?.has(method) ?? true) && naive(segments, path, '**', naiveSegment));
+      const [method, path] = [
+        pick(['GET', 'POST']),
+        [pick(['a', 'b']), ...several(3, () => pick(['a', 'b', 'ab', 'ba', 'aab', 'c']))],
+      ];
+      const first = rules.find(
+        ({ segments, methods }) => (methods?.has(method) ?? true) && naive(segments, path, '**', naiveSegment),
+      );
       if (table.match(method, `/${path.join('/')}`) !== first) wrong.push([rules.map(({ pattern }) => pattern), path]);
     }
   }

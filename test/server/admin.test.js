@@ -5,7 +5,9 @@ import { freePort, gatewayFor } from '../support/gateway.js';
 import { connect, streamingApp } from '../support/websocket.js';
 
 async function start(t) {
-  const gateway = await gatewayFor(t, `[main]
+  const gateway = await gatewayFor(
+    t,
+    `[main]
 gateway.adminListen = ${await freePort()}
 [users]
 root = pw, admin
@@ -16,25 +18,45 @@ admin = gateway:*
 reader = gateway:sessions:read
 [urls]
 /** = user
-`, { app: streamingApp() });
-  const call = (method, path, { auth = 'root:pw', body, type = 'application/json' } = {}) => (
-    request(gateway.adminUrl, path, { method, auth, body: body && JSON.stringify(body), headers: { 'content-type': type } })
+`,
+    { app: streamingApp() },
   );
+  const call = (method, path, { auth = 'root:pw', body, type = 'application/json' } = {}) =>
+    request(gateway.adminUrl, path, { method, auth, body: body && JSON.stringify(body), headers: { 'content-type': type } });
   return { gateway, call };
 }
 
 t.test('it needs Basic and the permission, and lives only on its own listener', async (t) => {
   const { gateway, call } = await start(t);
   const { cookie } = await gateway.loggedIn('root', 'pw');
-  t.match(await request(gateway.adminUrl, '/sessions', { headers: { cookie } }), { status: 401, json: { error: 'loginRequired' } });
+  t.match(await request(gateway.adminUrl, '/sessions', { headers: { cookie } }), {
+    status: 401,
+    json: { error: 'loginRequired' },
+  });
   t.match(await call('GET', '/sessions', { auth: 'eli:quill' }), { status: 403, json: { detail: /gateway:sessions:read/ } });
   t.equal((await call('GET', '/sessions', { auth: 'desk:pw' })).status, 200);
-  for (const [method, path] of [['DELETE', '/sessions?user=root'], ['DELETE', '/sessions/ab'], ['DELETE', '/lockouts?user=a'], ['POST', '/users']]) {
+  for (const [method, path] of [
+    ['DELETE', '/sessions?user=root'],
+    ['DELETE', '/sessions/ab'],
+    ['DELETE', '/lockouts?user=a'],
+    ['POST', '/users'],
+  ]) {
     t.equal((await call(method, path, { auth: 'desk:pw' })).status, 403, path);
   }
-  t.same([await call('GET', '/x'), await call('PUT', '/sessions'), await call('DELETE', '/sessions'), await call('GET', '/sessions?limit=0')]
-    .map(({ json }) => json.status), [404, 405, 400, 400]);
-  t.equal((await gateway.request('/sessions', { headers: { cookie } })).json.url, '/sessions', "on the public listener it is the app's path");
+  t.same(
+    [
+      await call('GET', '/x'),
+      await call('PUT', '/sessions'),
+      await call('DELETE', '/sessions'),
+      await call('GET', '/sessions?limit=0'),
+    ].map(({ json }) => json.status),
+    [404, 405, 400, 400],
+  );
+  t.equal(
+    (await gateway.request('/sessions', { headers: { cookie } })).json.url,
+    '/sessions',
+    "on the public listener it is the app's path",
+  );
   for (let guess = 0; guess < 5; guess++) await call('GET', '/sessions', { auth: `root:${guess}` });
   t.match(await call('GET', '/sessions'), { status: 429, json: { error: 'tooManyAttempts' } });
 });
@@ -90,5 +112,8 @@ t.test('the sessions command', async (t) => {
   t.same([await eli.seenAs(), await desk.seenAs()], [302, 302]);
   t.match(await sessions(['list'], 'wrong'), { code: 1, stderr: /name or password/ });
   t.match(await sessions(['revoke']), { code: 2 });
-  t.match(await sessions(['list', '--admin', `http://127.0.0.1:${await freePort()}`]), { code: 1, stderr: /is the gateway running/ });
+  t.match(await sessions(['list', '--admin', `http://127.0.0.1:${await freePort()}`]), {
+    code: 1,
+    stderr: /is the gateway running/,
+  });
 });

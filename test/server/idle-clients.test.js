@@ -7,7 +7,9 @@ import { serveApp } from '../support/gateway.js';
 
 const idle = new IdleClients();
 const server = http.createServer(({ socket }, response) => idle.serving(socket, response));
-open(await serveApp(t, server), '/', { agent: new http.Agent({ keepAlive: true }) }).on('error', () => {}).end();
+open(await serveApp(t, server), '/', { agent: new http.Agent({ keepAlive: true }) })
+  .on('error', () => {})
+  .end();
 const [{ socket }, response] = await once(server, 'request');
 const closedAfter = (sweeps) => {
   for (let sweep = 0; sweep < sweeps; sweep++) idle.sweep();

@@ -11,7 +11,8 @@ import { gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
 import { needs } from '../support/programs.js';
 import { connect, streamingApp } from '../support/websocket.js';
 
-const ini = (chain, main = '') => `[main]\ngateway.adminListen = 0\n${main}${PEOPLE}[urls]\n/api = authcBasic\n/x = ${chain}\n/** = user\n`;
+const ini = (chain, main = '') =>
+  `[main]\ngateway.adminListen = 0\n${main}${PEOPLE}[urls]\n/api = authcBasic\n/x = ${chain}\n/** = user\n`;
 const metricsOf = async ({ adminUrl }) => (await request(adminUrl, '/metrics')).text;
 
 t.jobs = 4;
@@ -40,9 +41,19 @@ t.test('an edit in place, a rename on save and a ConfigMap swap are all noticed'
 
 t.test('roles, passwords and removals take effect at once, on open sockets too', async (t) => {
   const gateway = await gatewayFor(t, ini('roles[admin]'), { app: streamingApp() });
-  const logins = [['ada', 'lovelace'], ['eli', 'quill'], ['gus', 'visitor']];
+  const logins = [
+    ['ada', 'lovelace'],
+    ['eli', 'quill'],
+    ['gus', 'visitor'],
+  ];
   const [ada, eli, gus] = await Promise.all(logins.map((login) => gateway.loggedIn(...login, { rememberMe: 'on' })));
-  const sockets = await Promise.all([[ada, '/x'], [eli, '/'], [gus, '/']].map(([{ cookie }, path]) => connect(gateway.url, path, { cookie })));
+  const sockets = await Promise.all(
+    [
+      [ada, '/x'],
+      [eli, '/'],
+      [gus, '/'],
+    ].map(([{ cookie }, path]) => connect(gateway.url, path, { cookie })),
+  );
   const unused = await gateway.loggedIn('gus', 'visitor');
   writeFileSync(gateway.config, ini('roles[admin]').replace(', admin', '').replace('quill', 'pen').replace('gus = visitor', ''));
   t.ok(await gateway.reload());
@@ -57,7 +68,10 @@ t.test('a broken file leaves the old policy, and says why', async (t) => {
   const gateway = await gatewayFor(t, ini('deny'));
   writeFileSync(gateway.config, ini('anno').replace('lovelace', '"hunter2'));
   await eventually(() => gateway.logged('reload').length);
-  t.match([gateway.logged('reload'), gateway.logged('config')[1]], [[{ result: 'failed' }], { at: /shiro.ini:\d+$/, fix: /"anon"/ }]);
+  t.match(
+    [gateway.logged('reload'), gateway.logged('config')[1]],
+    [[{ result: 'failed' }], { at: /shiro.ini:\d+$/, fix: /"anon"/ }],
+  );
   t.notMatch(JSON.stringify(gateway.log), 'hunter2');
   t.equal(await gateway.visitor().seenAs('/x'), 403);
   t.match(await metricsOf(gateway), /reloads_total\{result="failed"\} 1[^]*config_stale 1/);
@@ -71,7 +85,11 @@ t.test('an edit that looks half written waits for SIGHUP', async (t) => {
   const config = iniFile(whole);
   const gateway = await serve(t, ['--config', config, '--upstream', await serveApp(t)]);
   const visitor = new Visitor(gateway.url);
-  for (const [text, lost] of [[whole.replace(/\[urls\][^]*/, ''), 'all of [urls]'], [whole.replace(PEOPLE, '\n'), 'all of [users]'], [whole.replace('/** = user', ''), '/** rule']]) {
+  for (const [text, lost] of [
+    [whole.replace(/\[urls\][^]*/, ''), 'all of [urls]'],
+    [whole.replace(PEOPLE, '\n'), 'all of [users]'],
+    [whole.replace('/** = user', ''), '/** rule'],
+  ]) {
     writeFileSync(config, text);
     await eventually(() => gateway.stdout.includes(lost));
     t.equal(await visitor.seenAs('/other'), 302, lost);
@@ -85,7 +103,7 @@ t.test('a file that is still being written is not read', async (t) => {
   for (let write = 0; write < 30; write++) await sleep(50, writeFileSync(gateway.config, ini('anon')));
   writeFileSync(gateway.config, ini('user'));
   await eventually(async () => (await gateway.visitor().seenAs('/x')) === 302);
-  t.equal((await eventually(() => gateway.logged('reload').length)), 1);
+  t.equal(await eventually(() => gateway.logged('reload').length), 1);
 });
 
 t.test('a setting that needs a restart says so, and the rest applies', async (t) => {
@@ -117,7 +135,11 @@ t.test('50 reloads under load lose no request', async (t) => {
   const answers = [];
   let done = false;
   const load = Array.from({ length: 16 }, async (_, client) => {
-    const send = [() => ada.seenAs('/x'), () => ada.seenAs('/x', { method: 'POST', body: 'a' }), () => request(ada.base, '/api', { headers: basic('ada:lovelace') }).then(seenAs)];
+    const send = [
+      () => ada.seenAs('/x'),
+      () => ada.seenAs('/x', { method: 'POST', body: 'a' }),
+      () => request(ada.base, '/api', { headers: basic('ada:lovelace') }).then(seenAs),
+    ];
     for (let count = 0; !done && count < 20_000; count++) answers.push(await send[client % 3]().catch(String));
   });
   for (let round = 0; round < 50; round++) {

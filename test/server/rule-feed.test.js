@@ -11,23 +11,39 @@ for (const { name, options, start } of DATABASES) {
     const main = `[main]\nds = HikariDataSource\nds.jdbcUrl = ${database.url}\n`;
 
     await t.test('rules from a table', async (t) => {
-      const gateway = await gatewayFor(t, `${main}gateway.rules.dataSource = $ds
+      const gateway = await gatewayFor(
+        t,
+        `${main}gateway.rules.dataSource = $ds
 gateway.rules.query = select pattern, filters from url_rules order by id
 gateway.rules.refresh = 50ms
 ${PEOPLE}[urls]
 /file = anon
-/** = authc`);
+/** = authc`,
+      );
       const seen = (path) => gateway.visitor().seenAs(path);
       const failsAgain = async (message) => {
         const before = gateway.logged('rulesFailed').length;
-        await eventually(() => gateway.logged('rulesFailed').slice(before).some((line) => message.test(line.message)));
+        await eventually(() =>
+          gateway
+            .logged('rulesFailed')
+            .slice(before)
+            .some((line) => message.test(line.message)),
+        );
       };
       t.equal(await seen('/file'), 503, 'nothing is served without them');
 
       await database.sql('create table url_rules (id int, pattern varchar(99), filters varchar(99))');
-      await database.sql("insert into url_rules values (3, '/table/**', 'anon'), (2, '/table/closed', 'deny'), (1, '/file', 'deny')");
+      await database.sql(
+        "insert into url_rules values (3, '/table/**', 'anon'), (2, '/table/closed', 'deny'), (1, '/file', 'deny')",
+      );
       await eventually(async () => (await seen('/table/x')) === 'anonymous');
-      const inForce = async () => t.strictSame(await Promise.all(['/file', '/table/x', '/table/closed', '/other'].map(seen)), ['anonymous', 'anonymous', 403, 302]);
+      const inForce = async () =>
+        t.strictSame(await Promise.all(['/file', '/table/x', '/table/closed', '/other'].map(seen)), [
+          'anonymous',
+          'anonymous',
+          403,
+          302,
+        ]);
       await inForce();
 
       await database.sql("update url_rules set filters = 'dney' where id = 2");
@@ -54,12 +70,22 @@ ${PEOPLE}[urls]
       const user = (args, input) => cli(['user', ...args, '--config', config], { input });
       t.match(await user(['add', 'ada', '--role', 'editor'], 'lovelace'), { code: 0 });
       t.match(await user(['add', 'ada'], 'other'), { code: 1, stderr: /already/ });
-      const own = ['--set', "r.authenticationQuery=select password from users where username = ? and 1 = 0", '--set', 'r.listUsersQuery=select username from users',
-        '--set', 'r.insertUserStatement=insert into users values (concat(?, 2), ?)'];
+      const own = [
+        '--set',
+        'r.authenticationQuery=select password from users where username = ? and 1 = 0',
+        '--set',
+        'r.listUsersQuery=select username from users',
+        '--set',
+        'r.insertUserStatement=insert into users values (concat(?, 2), ?)',
+      ];
       t.match(await user(['add', 'ada', ...own], 'other'), { code: 1, stderr: /already/ }, 'also one that the lookup hides');
       await database.sql("insert into user_roles values ('old', 'admin')");
       const ownRoles = ['--set', 'r.userRolesQuery=select role_name from user_roles r where username = ?'];
-      t.match(await user(['add', 'old', ...ownRoles], 'pw'), { code: 1, stderr: /deleteRolesStatement/ }, 'nobody inherits roles');
+      t.match(
+        await user(['add', 'old', ...ownRoles], 'pw'),
+        { code: 1, stderr: /deleteRolesStatement/ },
+        'nobody inherits roles',
+      );
       t.equal((await user(['list'])).stdout, 'USER  ROLES\nada   editor\n');
       t.equal(await (await (await gatewayFor(t, '', { config })).loggedIn('ada', 'lovelace')).seenAs(), 'ada');
     });

@@ -14,29 +14,48 @@ t.test('workers are refused without a shared store', async (t) => {
 });
 
 t.test('workers share the load and the sessions, and a dead one is replaced', needs('redis-server'), async (t) => {
-  const config = iniFile(`[main]
+  const config = iniFile(
+    `[main]
 gateway.workers = 2
 gateway.adminListen = 0
 dao = RedisSessionDAO
 dao.url = ${(await startRedis(t)).url}
 securityManager.sessionManager.sessionDAO = $dao
 pid = ./pid.js${PEOPLE.replace('lovelace', '${file:secret}')}[urls]
-/** = user, pid`, { secret: 'lovelace', 'pid.js': "export default { kind: 'filter', create: () => ({ allows: ({ query }) => [null, String(process.pid)].includes(query.get('pid')) }) };" });
+/** = user, pid`,
+    {
+      secret: 'lovelace',
+      'pid.js':
+        "export default { kind: 'filter', create: () => ({ allows: ({ query }) => [null, String(process.pid)].includes(query.get('pid')) }) };",
+    },
+  );
   const upstream = await serveApp(t);
-  t.match(await cli(['--config', config, '--upstream', upstream, '--listen', new URL(upstream).host]), { code: 1, stderr: /another program has the port/ });
+  t.match(await cli(['--config', config, '--upstream', upstream, '--listen', new URL(upstream).host]), {
+    code: 1,
+    stderr: /another program has the port/,
+  });
 
   const gateway = await serve(t, ['--config', config, '--upstream', upstream]);
   const pids = () => Array.from(gateway.stdout.matchAll(/"workerStarted","pid":(\d+)/g), ([, pid]) => Number(pid));
   const ada = new Visitor(gateway.url);
   await ada.logIn('ada', 'lovelace', { rememberMe: 'on' });
   const servedBy = (pid, visitor) => eventually(async () => (await visitor.seenAs(`/?pid=${pid}`)) === 'ada');
-  for (const pid of pids()) t.ok(await servedBy(pid, ada) && await servedBy(pid, ada.copy().restart()), 'by session, and remembered');
+  for (const pid of pids())
+    t.ok((await servedBy(pid, ada)) && (await servedBy(pid, ada.copy().restart())), 'by session, and remembered');
   t.match(gateway.stderr, /no cipherKey/);
 
-  t.match((await request(gateway.adminUrl, '/metrics')).text, 'events_total{event="login"} 1', "the workers' metrics are added up");
+  t.match(
+    (await request(gateway.adminUrl, '/metrics')).text,
+    'events_total{event="login"} 1',
+    "the workers' metrics are added up",
+  );
   writeFileSync(config, readFileSync(config, 'utf8').replace('[urls]', '[urls]\n/closed = deny'));
   await eventually(() => gateway.stdout.includes('"result":"applied"'));
-  t.same(new Set(await Promise.all(Array.from({ length: 8 }, () => ada.seenAs('/closed')))), new Set([403]), 'a reload reaches them all');
+  t.same(
+    new Set(await Promise.all(Array.from({ length: 8 }, () => ada.seenAs('/closed')))),
+    new Set([403]),
+    'a reload reaches them all',
+  );
 
   process.kill(pids()[1], 'SIGSTOP');
   gateway.child.kill('SIGHUP');
@@ -50,5 +69,12 @@ pid = ./pid.js${PEOPLE.replace('lovelace', '${file:secret}')}[urls]
 
   t.equal((await gateway.stop('SIGTERM')).code, 0);
   for (const pid of pids()) t.throws(() => process.kill(pid, 0), { code: 'ESRCH' });
-  t.doesNotThrow(() => gateway.stdout.trimEnd().split('\n').map((line) => JSON.parse(line)), 'log lines stay whole');
+  t.doesNotThrow(
+    () =>
+      gateway.stdout
+        .trimEnd()
+        .split('\n')
+        .map((line) => JSON.parse(line)),
+    'log lines stay whole',
+  );
 });

@@ -9,18 +9,21 @@ import { needs } from '../support/programs.js';
 
 const KEY = Buffer.alloc(16, 7);
 const answerIn = (sealed) => new Seal(KEY, 'captcha').open(sealed).answer;
-const start = (t, mode, ...set) => gatewayFor(
-  t, `[main]\nauthc.captcha = ${mode}\nsecurityManager.rememberMeManager.cipherKey = ${KEY.toString('base64')}${PEOPLE}[urls]\n/** = authc`, { set },
-);
+const start = (t, mode, ...set) =>
+  gatewayFor(
+    t,
+    `[main]\nauthc.captcha = ${mode}\nsecurityManager.rememberMeManager.cipherKey = ${KEY.toString('base64')}${PEOPLE}[urls]\n/** = authc`,
+    { set },
+  );
 
 async function look(visitor) {
   await visitor.send('/.shiro/captcha');
   return answerIn(visitor.jar.get('shiro_captcha').value);
 }
 
-const outcome = async (visitor, password, fields) => (
-  (await visitor.send('/login.jsp', { form: { username: 'ada', password, ...fields }, headers: { accept: 'application/json' } })).json.error ?? 'in'
-);
+const outcome = async (visitor, password, fields) =>
+  (await visitor.send('/login.jsp', { form: { username: 'ada', password, ...fields }, headers: { accept: 'application/json' } }))
+    .json.error ?? 'in';
 
 await t.test('it ignores case, works once and expires', async (t) => {
   const wait = clock(t);
@@ -28,11 +31,20 @@ await t.test('it ignores case, works once and expires', async (t) => {
   t.equal(await outcome(visitor, 'lovelace'), 'captchaRequired');
   t.equal(await outcome(visitor, 'lovelace', { code: 'AAAAA' }), 'wrongCaptcha', 'without its cookie');
   let code = await look(visitor);
-  t.same([await outcome(visitor, 'lovelace', { code: code.toLowerCase() }), await outcome(visitor, 'lovelace', { code })], ['in', 'wrongCaptcha']);
+  t.same(
+    [await outcome(visitor, 'lovelace', { code: code.toLowerCase() }), await outcome(visitor, 'lovelace', { code })],
+    ['in', 'wrongCaptcha'],
+  );
   code = await look(visitor);
-  t.same([await outcome(visitor, 'lovelace', { code: '?' }), await outcome(visitor, 'lovelace', { code })], ['wrongCaptcha', 'wrongCaptcha']);
+  t.same(
+    [await outcome(visitor, 'lovelace', { code: '?' }), await outcome(visitor, 'lovelace', { code })],
+    ['wrongCaptcha', 'wrongCaptcha'],
+  );
   code = await look(visitor);
-  t.same([await outcome(visitor, 'wrong', { code }), await outcome(visitor, 'lovelace', { code })], ['wrongCredentials', 'wrongCaptcha']);
+  t.same(
+    [await outcome(visitor, 'wrong', { code }), await outcome(visitor, 'lovelace', { code })],
+    ['wrongCredentials', 'wrongCaptcha'],
+  );
   code = await look(visitor);
   wait(301_000);
   t.equal(await outcome(visitor, 'lovelace', { code }), 'wrongCaptcha');

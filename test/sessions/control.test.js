@@ -15,7 +15,7 @@ await t.test('the lifetime ends even a busy session, and leaves remember-me', as
   const wait = clock(t);
   const ada = await (await gatewayFor(t, INI, { set: ['gateway.sessionLifetime=1h'] })).loggedIn(...ADA);
   const seen = [];
-  for (let step = 0; step < 3; step++) seen.push(wait(25 * 60_000) && await ada.seenAs('/bank'));
+  for (let step = 0; step < 3; step++) seen.push(wait(25 * 60_000) && (await ada.seenAs('/bank')));
   t.same([...seen, await ada.seenAs('/')], ['ada', 'ada', 302, 'ada']);
 });
 
@@ -48,28 +48,53 @@ await t.test('a logout closes an event stream, also that of a remembered visitor
 await t.test('listeners hear their events, and never an id', async (t) => {
   const wait = clock(t);
   globalThis.heard = { sessions: [], logins: [] };
-  const files = { 'l.js': "export default { kind: 'listener', create: (_, { name }) => ({ onEvent: (event) => void globalThis.heard[name].push(event) }) };" };
-  const gateway = await gatewayFor(t, `[main]
+  const files = {
+    'l.js':
+      "export default { kind: 'listener', create: (_, { name }) => ({ onEvent: (event) => void globalThis.heard[name].push(event) }) };",
+  };
+  const gateway = await gatewayFor(
+    t,
+    `[main]
 sessions = ./l.js
 logins = ./l.js
 securityManager.sessionManager.sessionListeners = $sessions
-securityManager.authenticator.authenticationListeners = $logins${INI}`, { files });
+securityManager.authenticator.authenticationListeners = $logins${INI}`,
+    { files },
+  );
   await (await gateway.loggedIn(...ADA)).send('/logout');
   const eli = await gateway.loggedIn('eli', 'quill');
   wait(31 * 60_000);
   const { sessions, logins } = await eventually(() => globalThis.heard.sessions.length === 4 && globalThis.heard);
-  t.same(sessions.map(({ type, user }) => `${type} ${user}`), ['sessionStart ada', 'sessionStop ada', 'sessionStart eli', 'sessionExpiry eli']);
-  t.same(logins.map(({ type }) => type), ['login', 'logout', 'login']);
+  t.same(
+    sessions.map(({ type, user }) => `${type} ${user}`),
+    ['sessionStart ada', 'sessionStop ada', 'sessionStart eli', 'sessionExpiry eli'],
+  );
+  t.same(
+    logins.map(({ type }) => type),
+    ['login', 'logout', 'login'],
+  );
   t.notMatch(JSON.stringify([sessions, gateway.log]), eli.jar.get('shiro_session').value);
 });
 
 await t.test('200,000 anonymous requests evict no session', async (t) => {
-  const args = ['--config', iniFile(INI), '--upstream', await serveApp(t), '--set', 'gateway.maxSessions=1', '--set', 'gateway.accessLog=false'];
+  const args = [
+    '--config',
+    iniFile(INI),
+    '--upstream',
+    await serveApp(t),
+    '--set',
+    'gateway.maxSessions=1',
+    '--set',
+    'gateway.accessLog=false',
+  ];
   const { url } = await serve(t, args);
   const ada = new Visitor(url);
   await ada.logIn('ada', 'lovelace');
   const socket = net.connect(new URL(url).port, '127.0.0.1').setEncoding('latin1');
-  const batch = Array.from({ length: 100 }, (_, index) => `GET /${index} HTTP/1.1\r\nHost: a\r\nCookie: shiro_session=${String(index).padEnd(43, 'x')}\r\n\r\n`).join('');
+  const batch = Array.from(
+    { length: 100 },
+    (_, index) => `GET /${index} HTTP/1.1\r\nHost: a\r\nCookie: shiro_session=${String(index).padEnd(43, 'x')}\r\n\r\n`,
+  ).join('');
   let [answered, rest] = [0, ''];
   socket.write(batch);
   for await (const text of socket) {

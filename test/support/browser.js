@@ -2,11 +2,22 @@ import { mkdirSync } from 'node:fs';
 import { chromium } from 'playwright-core';
 import { findProgram } from './programs.js';
 
-const QUIET = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
+const QUIET = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
 
 /** Headless Chromium on a profile folder, so that it can be closed and started again. */
 export async function openBrowser(t, profile, options = {}) {
-  const browser = await chromium.launchPersistentContext(profile, { executablePath: findProgram('chromium'), args: QUIET, ...options });
+  const browser = await chromium.launchPersistentContext(profile, {
+    executablePath: findProgram('chromium'),
+    args: QUIET,
+    ...options,
+  });
   t.teardown(() => browser.close());
   return { browser, page: await browser.newPage() };
 }

@@ -7,9 +7,28 @@ import { scratchFolder } from './files.js';
 export function certificateFor(names = 'DNS:localhost,IP:127.0.0.1') {
   const folder = scratchFolder();
   const [certPath, keyPath] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-  execFileSync('openssl', [
-    'req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-days', '2', '-subj', '/CN=test',
-    '-addext', `subjectAltName=${names}`, '-out', certPath, '-keyout', keyPath,
-  ], { stdio: 'ignore' });
+  execFileSync(
+    'openssl',
+    [
+      'req',
+      '-x509',
+      '-newkey',
+      'ec',
+      '-pkeyopt',
+      'ec_paramgen_curve:P-256',
+      '-nodes',
+      '-days',
+      '2',
+      '-subj',
+      '/CN=test',
+      '-addext',
+      `subjectAltName=${names}`,
+      '-out',
+      certPath,
+      '-keyout',
+      keyPath,
+    ],
+    { stdio: 'ignore' },
+  );
   return { certPath, keyPath, cert: readFileSync(certPath), key: readFileSync(keyPath) };
 }

@@ -26,18 +26,32 @@ const mariaDb = {
     const common = ['--no-defaults', `--datadir=${folder}/data`, '--innodb-log-file-size=4M', '--innodb-buffer-pool-size=16M'];
     if (AS_ROOT) common.push('--user=root');
     await succeed(findProgram('mariadb-install-db'), [...common, '--skip-test-db', '--skip-name-resolve']);
-    const setUp = write('init.sql', `create database if not exists app character set utf8mb4;
+    const setUp = write(
+      'init.sql',
+      `create database if not exists app character set utf8mb4;
       create user if not exists ${USER}@'127.0.0.1' identified by '${PASSWORD}';
-      grant all on *.* to ${USER}@'127.0.0.1';\n`);
-    return [findProgram('mariadbd'), [
-      ...common, `--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/socket`, '--skip-name-resolve', `--init-file=${setUp}`,
-      ...(tls ? [`--ssl-cert=${tls.cert}`, `--ssl-key=${tls.key}`] : ['--skip-ssl']),
-    ]];
+      grant all on *.* to ${USER}@'127.0.0.1';\n`,
+    );
+    return [
+      findProgram('mariadbd'),
+      [
+        ...common,
+        `--port=${port}`,
+        '--bind-address=127.0.0.1',
+        `--socket=${folder}/socket`,
+        '--skip-name-resolve',
+        `--init-file=${setUp}`,
+        ...(tls ? [`--ssl-cert=${tls.cert}`, `--ssl-key=${tls.key}`] : ['--skip-ssl']),
+      ],
+    ];
   },
   async sql(login, sql, values) {
     const connection = await (await import('mysql2/promise')).createConnection({ ...login, multipleStatements: true });
     connection.on('error', () => {});
-    return connection.query({ sql, values, rowsAsArray: true }).then(([rows]) => rows).finally(() => connection.end());
+    return connection
+      .query({ sql, values, rowsAsArray: true })
+      .then(([rows]) => rows)
+      .finally(() => connection.end());
   },
 };
 
@@ -48,10 +62,30 @@ const postgreSql = {
   owner: 'postgres',
   async install({ folder, port, write, tls, ids }) {
     const program = (name) => findProgram(name, POSTGRESQL_FOLDERS);
-    await succeed(program('initdb'), [
-      '-D', `${folder}/data`, '-U', USER, `--pwfile=${write('password', PASSWORD)}`, '-A', 'scram-sha-256', '-E', 'UTF8', '--no-locale', '--no-sync',
-    ], { ...ids, cwd: folder });
-    const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off', 'shared_buffers=16MB', 'dynamic_shared_memory_type=mmap'];
+    await succeed(
+      program('initdb'),
+      [
+        '-D',
+        `${folder}/data`,
+        '-U',
+        USER,
+        `--pwfile=${write('password', PASSWORD)}`,
+        '-A',
+        'scram-sha-256',
+        '-E',
+        'UTF8',
+        '--no-locale',
+        '--no-sync',
+      ],
+      { ...ids, cwd: folder },
+    );
+    const settings = [
+      'listen_addresses=127.0.0.1',
+      'unix_socket_directories=',
+      'fsync=off',
+      'shared_buffers=16MB',
+      'dynamic_shared_memory_type=mmap',
+    ];
     if (tls) settings.push('ssl=on', `ssl_cert_file=${tls.cert}`, `ssl_key_file=${tls.key}`);
     return [program('postgres'), ['-D', `${folder}/data`, '-p', String(port), ...settings.flatMap((setting) => ['-c', setting])]];
   },
@@ -60,7 +94,10 @@ const postgreSql = {
   async sql(login, sql, values) {
     const client = new (await import('pg')).Client(login).on('error', () => {});
     await client.connect();
-    return client.query({ text: numberPlaceholders(sql), values, rowMode: 'array' }).then(({ rows }) => rows).finally(() => client.end());
+    return client
+      .query({ text: numberPlaceholders(sql), values, rowMode: 'array' })
+      .then(({ rows }) => rows)
+      .finally(() => client.end());
   },
 };
 
@@ -91,7 +128,8 @@ async function start(kind, t, { certificate } = {}) {
   };
   const tls = certificate && { cert: write('cert.pem', certificate.cert), key: write('key.pem', certificate.key) };
   const [program, args] = await kind.install({ folder: own(folder), port, write, tls, ids });
-  const sql = (text, parameters) => kind.sql({ host: '127.0.0.1', port, user: USER, password: PASSWORD, database: kind.database }, text, parameters);
+  const sql = (text, parameters) =>
+    kind.sql({ host: '127.0.0.1', port, user: USER, password: PASSWORD, database: kind.database }, text, parameters);
 
   let server;
   let frozen = false;
@@ -104,7 +142,7 @@ async function start(kind, t, { certificate } = {}) {
     setFrozen(false);
     return running() && server.kill(kind.killSignal ?? 'SIGKILL');
   };
-  const kill = async () => void (signalEnd() && await once(server, 'exit'));
+  const kill = async () => void (signalEnd() && (await once(server, 'exit')));
   const restart = async () => {
     await kill();
     let log = '';
@@ -121,7 +159,9 @@ async function start(kind, t, { certificate } = {}) {
   return {
     url: `jdbc:${kind.scheme}://127.0.0.1:${port}/${kind.database}?user=${USER}&password=${PASSWORD}`,
     password: PASSWORD,
-    sql, kill, restart,
+    sql,
+    kill,
+    restart,
     freeze: () => setFrozen(true),
     thaw: () => setFrozen(false),
   };

@@ -18,7 +18,10 @@ const ROOT = { dn: `cn=root,${BASE}`, password: 'root-secret' };
 
 /** Just enough of Active Directory's schema, under the arc that RFC 5612 keeps for examples. */
 const DOMAIN_SCHEMA = ['sAMAccountName', 'userPrincipalName', 'userAccountControl', 'accountExpires', 'pwdLastSet']
-  .map((name, index) => `attributetype ( 1.3.6.1.4.1.32473.1.${index} NAME '${name}' EQUALITY caseIgnoreMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.15 )`)
+  .map(
+    (name, index) =>
+      `attributetype ( 1.3.6.1.4.1.32473.1.${index} NAME '${name}' EQUALITY caseIgnoreMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.15 )`,
+  )
   .join('\n');
 
 export function person(uid, userPassword, more = {}, dn = `uid=${uid},${PEOPLE}`) {
@@ -36,16 +39,31 @@ const STANDING = [
   { dn: SYSTEM.dn, objectClass: 'person', cn: 'reader', sn: 'reader', userPassword: SYSTEM.password },
   unit('people'),
   unit('groups'),
-  ...ACCOUNTS.map(([name, password, roles]) => person(name, password, {
-    mail: `${name}@mail.example`, sAMAccountName: name, userPrincipalName: `${name}@example.com`, userAccountControl: '512',
-    memberOf: roles.map((role) => `cn=${role},${GROUPS}`),
-  })),
-  ...['admin', 'editor'].map((role) => group(role, ACCOUNTS.filter(([, , roles]) => roles.includes(role)).map(([name]) => name))),
+  ...ACCOUNTS.map(([name, password, roles]) =>
+    person(name, password, {
+      mail: `${name}@mail.example`,
+      sAMAccountName: name,
+      userPrincipalName: `${name}@example.com`,
+      userAccountControl: '512',
+      memberOf: roles.map((role) => `cn=${role},${GROUPS}`),
+    }),
+  ),
+  ...['admin', 'editor'].map((role) =>
+    group(
+      role,
+      ACCOUNTS.filter(([, , roles]) => roles.includes(role)).map(([name]) => name),
+    ),
+  ),
 ];
 
-const ldifOf = (entries) => entries.map((entry) => Object.entries(entry).flatMap(([type, values]) => (
-  [values].flat().map((value) => `${type}:: ${Buffer.from(value).toString('base64')}\n`)
-)).join('')).join('\n');
+const ldifOf = (entries) =>
+  entries
+    .map((entry) =>
+      Object.entries(entry)
+        .flatMap(([type, values]) => [values].flat().map((value) => `${type}:: ${Buffer.from(value).toString('base64')}\n`))
+        .join(''),
+    )
+    .join('\n');
 
 function configOf(folder, certificate, settings) {
   const schemas = ['/etc/ldap/schema', '/etc/openldap/schema'].find(existsSync);
@@ -54,7 +72,10 @@ function configOf(folder, certificate, settings) {
   return `${['core', 'cosine', 'inetorgperson', 'nis'].map((name) => `include ${schemas}/${name}.schema`).join('\n')}
 ${DOMAIN_SCHEMA}
 modulepath ${modules}
-${['back_mdb', 'memberof'].filter((name) => existsSync(`${modules}/${name}.la`)).map((name) => `moduleload ${name}`).join('\n')}
+${['back_mdb', 'memberof']
+  .filter((name) => existsSync(`${modules}/${name}.la`))
+  .map((name) => `moduleload ${name}`)
+  .join('\n')}
 allow bind_anon_dn
 ${certificate ? `TLSCertificateFile ${certificate.certPath}\nTLSCertificateKeyFile ${certificate.keyPath}` : ''}
 database mdb
@@ -70,9 +91,10 @@ access to * by dn.exact=${SYSTEM.dn} read by * auth
 `;
 }
 
-const answers = (port) => new Promise((resolve) => {
-  const socket = net.connect(port, '127.0.0.1', () => resolve(socket.destroy())).on('error', () => resolve(false));
-});
+const answers = (port) =>
+  new Promise((resolve) => {
+    const socket = net.connect(port, '127.0.0.1', () => resolve(socket.destroy())).on('error', () => resolve(false));
+  });
 
 /** An OpenLDAP server on loopback, until the test ends. It holds ACCOUNTS and `entries`; anonymous readers see only groups. */
 export async function startDirectory(t, { entries = [], certificate, settings = '' } = {}) {
@@ -124,12 +146,16 @@ export async function startDirectory(t, { entries = [], certificate, settings = 
 
 /** [main] with a realm called `ldap`. A setting that is undefined is left out. */
 export function realmIni(className, settings) {
-  const lines = Object.entries(settings).filter(([, value]) => value !== undefined).map(([key, value]) => `ldap.${key} = ${value}\n`);
+  const lines = Object.entries(settings)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `ldap.${key} = ${value}\n`);
   return `[main]\nldap = ${className}\n${lines.join('')}`;
 }
 
 export const asSystem = (url) => ({
-  'contextFactory.url': url, 'contextFactory.systemUsername': SYSTEM.dn, 'contextFactory.systemPassword': SYSTEM.password,
+  'contextFactory.url': url,
+  'contextFactory.systemUsername': SYSTEM.dn,
+  'contextFactory.systemPassword': SYSTEM.password,
 });
 
 /** What a login comes to: the name and the sorted roles that the app sees, or else the status. */

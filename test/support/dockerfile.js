@@ -4,7 +4,10 @@ import picomatch from 'picomatch';
 import { launch } from './cli.js';
 import { scratchFolder } from './files.js';
 
-const linesOf = (path) => readFileSync(path, 'utf8').split(/\r?\n/).filter((line) => !/^\s*(#|$)/.test(line));
+const linesOf = (path) =>
+  readFileSync(path, 'utf8')
+    .split(/\r?\n/)
+    .filter((line) => !/^\s*(#|$)/.test(line));
 
 export function filesIn(folder) {
   return readdirSync(folder, { recursive: true }).filter((path) => statSync(join(folder, path)).isFile());
@@ -31,7 +34,10 @@ function copy(text, stage, stages, context) {
   const target = join(stage.root, posix.resolve(stage.workdir, sources.pop()));
   for (const name of sources) {
     const source = join(from ? stages.find((earlier) => earlier.name === from).root : context, name);
-    cpSync(source, statSync(source).isFile() ? join(target, basename(name)) : target, { recursive: true, verbatimSymlinks: true });
+    cpSync(source, statSync(source).isFile() ? join(target, basename(name)) : target, {
+      recursive: true,
+      verbatimSymlinks: true,
+    });
   }
 }
 
@@ -54,7 +60,8 @@ export async function build(dockerfile, context) {
     else if (instruction === 'WORKDIR') mkdirSync(join(stage.root, (stage.workdir = text)), { recursive: true });
     else if (instruction === 'COPY') copy(text, stage, stages, context);
     else if (instruction === 'RUN') await run(text, stage);
-    else if (instruction === 'ENV') Object.assign(stage.env, Object.fromEntries(text.split(/\s+/).map((pair) => pair.split('='))));
+    else if (instruction === 'ENV')
+      Object.assign(stage.env, Object.fromEntries(text.split(/\s+/).map((pair) => pair.split('='))));
     else if (instruction === 'USER') [stage.uid, stage.gid] = text.split(':').map(Number);
     else if (instruction === 'HEALTHCHECK') stage.healthcheck = JSON.parse(text.split(' CMD ')[1]);
     else if (instruction === 'ENTRYPOINT') stage.entrypoint = JSON.parse(text);

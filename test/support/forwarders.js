@@ -5,9 +5,14 @@ import { gatewayFor } from './gateway.js';
 /** Runs a test against undici (strict) and against http-proxy (lenient). `start` gives an open gateway. */
 export function onBothForwarders(name, body, options = {}) {
   for (const parsing of ['strict', 'lenient']) {
-    t.test(`${name} (${parsing})`, options, (t) => body(t, ({ set = [], ini = '[urls]\n/** = anon', ...more } = {}) => (
-      gatewayFor(t, ini, { ...more, set: [`gateway.upstreamParsing=${parsing}`, ...set] })
-    ), parsing));
+    t.test(`${name} (${parsing})`, options, (t) =>
+      body(
+        t,
+        ({ set = [], ini = '[urls]\n/** = anon', ...more } = {}) =>
+          gatewayFor(t, ini, { ...more, set: [`gateway.upstreamParsing=${parsing}`, ...set] }),
+        parsing,
+      ),
+    );
   }
 }
 
@@ -15,7 +20,10 @@ export function onBothForwarders(name, body, options = {}) {
 export function rawApp(answer) {
   return net.createServer((socket) => {
     let count = 0;
-    socket.on('data', (chunk) => / HTTP\/1\.1\r\n/.test(chunk.toString('latin1')) && answer(socket, chunk.toString('latin1'), ++count));
+    socket.on(
+      'data',
+      (chunk) => / HTTP\/1\.1\r\n/.test(chunk.toString('latin1')) && answer(socket, chunk.toString('latin1'), ++count),
+    );
   });
 }
 

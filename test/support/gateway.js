@@ -44,7 +44,12 @@ export async function gatewayFor(t, ini, { app, files, ...options } = {}) {
   const lines = [];
   const log = new Writable({
     write(chunk, _, done) {
-      lines.push(...String(chunk).trimEnd().split('\n').map((line) => JSON.parse(line)));
+      lines.push(
+        ...String(chunk)
+          .trimEnd()
+          .split('\n')
+          .map((line) => JSON.parse(line)),
+      );
       done();
     },
   });

@@ -31,7 +31,10 @@ export async function realmContract(t, { ini, files, removeAccount, outages = {}
     for (const [name, password, roles] of ACCOUNTS) {
       const visitor = await gateway.loggedIn(name, password);
       t.same((await visitor.send('/')).json.headers['remote-groups']?.split(',').sort() ?? [], roles, name);
-      t.strictSame([await visitor.seenAs('/admin'), await visitor.seenAs('/articles')], ['admin', 'editor'].map((role) => (roles.includes(role) ? name : 403)));
+      t.strictSame(
+        [await visitor.seenAs('/admin'), await visitor.seenAs('/articles')],
+        ['admin', 'editor'].map((role) => (roles.includes(role) ? name : 403)),
+      );
       t.equal(seenAs(await gateway.request('/api', { headers: basic(`${name}:${password}`) })), name);
     }
   });
@@ -39,10 +42,24 @@ export async function realmContract(t, { ini, files, removeAccount, outages = {}
   await t.test('refuses everyone else', async (t) => {
     const gateway = await start(t);
     for (const [name, password] of [
-      ['ada', 'wrong'], ['ada', ''], ['eli', 'lovelace'], ['nobody', 'lovelace'], ['', ''], ['*', 'lovelace'], ['ad*', 'lovelace'], ['ad%', 'lovelace'],
-      ["' or '1'='1", 'lovelace'], ['ada)(uid=*', 'lovelace'], ['ada,ou=x', 'lovelace'], ['ada\0', 'lovelace'], ['\\', 'x'], ['__proto__', 'x'], ['😀', 'x'],
+      ['ada', 'wrong'],
+      ['ada', ''],
+      ['eli', 'lovelace'],
+      ['nobody', 'lovelace'],
+      ['', ''],
+      ['*', 'lovelace'],
+      ['ad*', 'lovelace'],
+      ['ad%', 'lovelace'],
+      ["' or '1'='1", 'lovelace'],
+      ['ada)(uid=*', 'lovelace'],
+      ['ada,ou=x', 'lovelace'],
+      ['ada\0', 'lovelace'],
+      ['\\', 'x'],
+      ['__proto__', 'x'],
+      ['😀', 'x'],
       ['a'.repeat(5000), 'x'],
-    ]) t.equal((await gateway.visitor().logIn(name, password)).status, 401, JSON.stringify(name.slice(0, 20)));
+    ])
+      t.equal((await gateway.visitor().logIn(name, password)).status, 401, JSON.stringify(name.slice(0, 20)));
   });
 
   for (const [name, { begin, end }] of Object.entries(outages)) {
@@ -51,12 +68,15 @@ export async function realmContract(t, { ini, files, removeAccount, outages = {}
       const ada = await gateway.loggedIn('ada', 'lovelace');
       await begin();
       try {
-        t.strictSame(await Promise.all([
-          ada.seenAs('/admin'),
-          ada.seenAs('/open'),
-          gateway.request('/api', { headers: basic('ada:lovelace') }).then(seenAs),
-          ...['lovelace', 'wrong'].map((password) => gateway.visitor().logIn('ada', password).then(seenAs)),
-        ]), [503, 'anonymous', 503, 503, 503]);
+        t.strictSame(
+          await Promise.all([
+            ada.seenAs('/admin'),
+            ada.seenAs('/open'),
+            gateway.request('/api', { headers: basic('ada:lovelace') }).then(seenAs),
+            ...['lovelace', 'wrong'].map((password) => gateway.visitor().logIn('ada', password).then(seenAs)),
+          ]),
+          [503, 'anonymous', 503, 503, 503],
+        );
         t.same(gateway.logged('loginFailure'), [], 'it is not a wrong password');
         t.notMatch(JSON.stringify(gateway.log), 'lovelace');
       } finally {

@@ -14,16 +14,29 @@ export async function startRedis(t, { config = [], password, tls, sentinel = fal
   const [port, folder] = [await freePort(), scratchFolder()];
   const file = join(folder, 'redis.conf');
   const secured = tls && [
-    'port 0', `tls-port ${port}`, `tls-cert-file ${tls.certPath}`, `tls-key-file ${tls.keyPath}`, `tls-ca-cert-file ${tls.certPath}`,
-    'tls-auth-clients no', 'tls-replication yes', 'tls-cluster yes',
+    'port 0',
+    `tls-port ${port}`,
+    `tls-cert-file ${tls.certPath}`,
+    `tls-key-file ${tls.keyPath}`,
+    `tls-ca-cert-file ${tls.certPath}`,
+    'tls-auth-clients no',
+    'tls-replication yes',
+    'tls-cluster yes',
   ];
-  writeFileSync(file, [
-    'bind 127.0.0.1', `dir ${folder}`, ...(secured ?? [`port ${port}`]),
-    // The log is written before each reply, so it outlives a kill without an fsync.
-    ...(sentinel ? [] : ['save ""', 'appendonly yes', 'appendfsync no', 'repl-diskless-sync-delay 0']),
-    ...(password ? [`requirepass "${password}"`] : []), ...(password && !sentinel ? [`masterauth "${password}"`] : []),
-    ...config, '',
-  ].join('\n'));
+  writeFileSync(
+    file,
+    [
+      'bind 127.0.0.1',
+      `dir ${folder}`,
+      ...(secured ?? [`port ${port}`]),
+      // The log is written before each reply, so it outlives a kill without an fsync.
+      ...(sentinel ? [] : ['save ""', 'appendonly yes', 'appendfsync no', 'repl-diskless-sync-delay 0']),
+      ...(password ? [`requirepass "${password}"`] : []),
+      ...(password && !sentinel ? [`masterauth "${password}"`] : []),
+      ...config,
+      '',
+    ].join('\n'),
+  );
 
   let run;
   const server = {
@@ -60,18 +73,29 @@ export async function startSentinel(t, { sentinelPassword, ...options } = {}) {
   const replica = await startRedis(t, { ...options, config: [`replicaof 127.0.0.1 ${master.port}`] });
   await eventually(async () => (await replica.command('info', 'replication')).includes('master_link_status:up'));
   const config = [
-    `sentinel monitor main 127.0.0.1 ${master.port} 1`, 'sentinel down-after-milliseconds main 1000', 'sentinel failover-timeout main 2000',
+    `sentinel monitor main 127.0.0.1 ${master.port} 1`,
+    'sentinel down-after-milliseconds main 1000',
+    'sentinel failover-timeout main 2000',
     ...(options.password ? [`sentinel auth-pass main "${options.password}"`] : []),
   ];
   const sentinel = await startRedis(t, { sentinel: true, config, tls: options.tls, password: sentinelPassword });
   await eventually(async () => /master-link-status\nok/.test(await sentinel.command('sentinel', 'replicas', 'main')));
-  return { master, replica, sentinel, url: `${master.url.replace('://', '+sentinel://').replace(master.host, sentinel.host)}/main` };
+  return {
+    master,
+    replica,
+    sentinel,
+    url: `${master.url.replace('://', '+sentinel://').replace(master.host, sentinel.host)}/main`,
+  };
 }
 
 /** Three masters that share the slots. */
 export async function startCluster(t, options = {}) {
   const nodes = [];
-  for (const [first, last] of [[0, 5460], [5461, 10_922], [10_923, 16_383]]) {
+  for (const [first, last] of [
+    [0, 5460],
+    [5461, 10_922],
+    [10_923, 16_383],
+  ]) {
     const busPort = await freePort();
     const node = await startRedis(t, { ...options, config: ['cluster-enabled yes', `cluster-port ${busPort}`] });
     await node.command('cluster', 'addslotsrange', first, last);
@@ -101,5 +125,13 @@ export async function openStores(t, main) {
   const reports = [];
   const stores = await sharedStores.open((state, message) => reports.push({ state, message }));
   t.teardown(() => stores.close());
-  return { ...stores, reports, isUp: () => stores.probe().then(() => true, () => false) };
+  return {
+    ...stores,
+    reports,
+    isUp: () =>
+      stores.probe().then(
+        () => true,
+        () => false,
+      ),
+  };
 }

@@ -14,7 +14,13 @@ export async function storeContract(t, { sessions, revocations, counters }) {
     const id = randomBytes(32).toString('base64url');
     const at = Date.now() - age;
     const session = {
-      user, accounts: JSON.stringify([['r', user]]), stamp: randomBytes(12).toString('base64url'), createdAt: at, lastSeen: at, byBasic: false, rememberSerial: 1.8e15 + 7,
+      user,
+      accounts: JSON.stringify([['r', user]]),
+      stamp: randomBytes(12).toString('base64url'),
+      createdAt: at,
+      lastSeen: at,
+      byBasic: false,
+      rememberSerial: 1.8e15 + 7,
     };
     return { id, handle: handleOf(id), session, displaced: await sessions.create(id, { ...session }, limits) };
   }
@@ -55,15 +61,28 @@ export async function storeContract(t, { sessions, revocations, counters }) {
     const [first, second] = [await make(user, limits, 2000), await make(user, limits, 1000)];
     const third = await make(user, limits);
     t.match(third.displaced, { length: 1, 0: { handle: first.handle, user, rememberSerial: first.session.rememberSerial } });
-    t.same((await sessions.list(user, limits, 9)).map(({ handle }) => handle), [second.handle, third.handle]);
-    t.same([await sessions.find(first.id, limits, false), (await sessions.find(other.id, limits, false))?.user], [undefined, other.session.user]);
+    t.same(
+      (await sessions.list(user, limits, 9)).map(({ handle }) => handle),
+      [second.handle, third.handle],
+    );
+    t.same(
+      [await sessions.find(first.id, limits, false), (await sessions.find(other.id, limits, false))?.user],
+      [undefined, other.session.user],
+    );
     await Promise.all(Array.from({ length: 10 }, () => make(user, limits)));
     t.equal((await sessions.list(user, limits, 99)).length, 2, 'also when they come at once');
   });
 
   await t.test('sessions are listed and ended by handle', async (t) => {
-    const { id, handle, session: { user, createdAt, lastSeen, rememberSerial } } = await make(unique());
-    t.same((await sessions.list(undefined, LIMITS, 999)).find((listed) => listed.user === user), { handle, user, createdAt, lastSeen, rememberSerial });
+    const {
+      id,
+      handle,
+      session: { user, createdAt, lastSeen, rememberSerial },
+    } = await make(unique());
+    t.same(
+      (await sessions.list(undefined, LIMITS, 999)).find((listed) => listed.user === user),
+      { handle, user, createdAt, lastSeen, rememberSerial },
+    );
     t.equal((await sessions.list(undefined, LIMITS, 2)).length, 2);
     t.match(await sessions.deleteByHandle(handle), { handle, user });
     t.same([await sessions.deleteByHandle(handle), await sessions.find(id, LIMITS, false)], [undefined, undefined]);
@@ -75,17 +94,26 @@ export async function storeContract(t, { sessions, revocations, counters }) {
     const [expiring, ended] = [await make(user, brief), await make(user, brief)];
     await sessions.delete(ended.id);
     const collected = [];
-    await eventually(async () => collected.push(...(await Promise.all([brief, brief].map((limits) => sessions.collectExpired(limits)))).flat().filter((one) => one.user === user)));
+    await eventually(async () =>
+      collected.push(
+        ...(await Promise.all([brief, brief].map((limits) => sessions.collectExpired(limits))))
+          .flat()
+          .filter((one) => one.user === user),
+      ),
+    );
     await sleep(150);
     collected.push(...(await sessions.collectExpired(brief)).filter((one) => one.user === user));
-    t.same(collected.map(({ handle }) => handle), [expiring.handle]);
+    t.same(
+      collected.map(({ handle }) => handle),
+      [expiring.handle],
+    );
   });
 
   await t.test('revocations', async (t) => {
     const [user, base] = [unique(), 1.8e15];
     const revoked = (...offsets) => Promise.all(offsets.map((offset) => revocations.isRevoked(user, base + offset)));
     await revocations.revoke(user, base + 5, MINUTE);
-    t.same([...await revoked(4, 5, 6), await revocations.isRevoked(unique(), base + 5)], [false, true, false, false]);
+    t.same([...(await revoked(4, 5, 6)), await revocations.isRevoked(unique(), base + 5)], [false, true, false, false]);
     await revocations.revokeUpTo(user, base + 7, MINUTE);
     await revocations.revokeUpTo(user, base + 1, MINUTE);
     t.same(await revoked(4, 7, 8), [true, true, false]);
@@ -124,6 +152,9 @@ export async function storeContract(t, { sessions, revocations, counters }) {
     await counters.fail(keys[1], 'aa:1', { ...RULE, window: 50 });
     await counters.fail(keys[2], 'aa:1', { ...RULE, limit: 1, blockFor: 50 });
     await sleep(80);
-    t.same(await Promise.all(keys.map((key) => counters.peek(key))), keys.map(() => ({ count: 0, blockedFor: 0 })));
+    t.same(
+      await Promise.all(keys.map((key) => counters.peek(key))),
+      keys.map(() => ({ count: 0, blockedFor: 0 })),
+    );
   });
 }

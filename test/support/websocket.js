@@ -4,11 +4,16 @@ import { echo } from './gateway.js';
 
 /** Greets each WebSocket with its user and echoes its messages; /events is an event stream; all else is the echo app. */
 export function streamingApp() {
-  const server = http.createServer((incoming, response) => (
-    incoming.url.endsWith('/events') ? response.writeHead(200, { 'Content-Type': 'text/event-stream' }).write(':\n\n') : echo(incoming, response)
-  ));
+  const server = http.createServer((incoming, response) =>
+    incoming.url.endsWith('/events')
+      ? response.writeHead(200, { 'Content-Type': 'text/event-stream' }).write(':\n\n')
+      : echo(incoming, response),
+  );
   const sockets = new WebSocketServer({ server }).on('connection', (socket, { headers }) => {
-    socket.on('error', () => {}).on('message', (message) => socket.send(message)).send(headers['remote-user'] ?? 'anonymous');
+    socket
+      .on('error', () => {})
+      .on('message', (message) => socket.send(message))
+      .send(headers['remote-user'] ?? 'anonymous');
   });
   return Object.assign(server, { sockets });
 }

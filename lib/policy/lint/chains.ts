@@ -14,8 +14,22 @@ export function builtInName(linted: Linted, link: BoundLink): string {
 }
 
 export const PASS_ALL_WHEN_EMPTY = new Set(['roles', 'perms', 'rest']);
-const TAKE_NO_ARGUMENTS = new Set(['guest', 'logout', 'deny', 'ip', 'localhost', 'noSessionCreation', 'invalidRequest', 'urlPerms']);
-const ADMITTED = new Map([['anon', 'everyone'], ['user', 'every known user'], ['authc', 'everyone who logs in'], ['noAccess', 'everyone who logs in']]);
+const TAKE_NO_ARGUMENTS = new Set([
+  'guest',
+  'logout',
+  'deny',
+  'ip',
+  'localhost',
+  'noSessionCreation',
+  'invalidRequest',
+  'urlPerms',
+]);
+const ADMITTED = new Map([
+  ['anon', 'everyone'],
+  ['user', 'every known user'],
+  ['authc', 'everyone who logs in'],
+  ['noAccess', 'everyone who logs in'],
+]);
 
 function lintIgnoredArguments(kind: string, { name, args }: BoundLink, { place }: Rule, diagnostics: Diagnostics): void {
   const admitted = ADMITTED.get(kind);
@@ -25,7 +39,12 @@ function lintIgnoredArguments(kind: string, { name, args }: BoundLink, { place }
   const list = ignored.join(', ');
   if (admitted) {
     const message = `${name} ignores [${list}], so it admits ${isPermissive ? 'everyone' : admitted}`;
-    diagnostics.warn('ignored-arguments', place, message, `to ask for a role write roles[${list}], and give it to the users meant`);
+    diagnostics.warn(
+      'ignored-arguments',
+      place,
+      message,
+      `to ask for a role write roles[${list}], and give it to the users meant`,
+    );
   } else {
     const mend = kind === 'ip' ? `list the addresses in [main]: ${name}.authorizedIps = ...` : 'remove the brackets';
     diagnostics.warn('ignored-arguments', place, `${name} ignores [${list}]`, mend);
@@ -51,7 +70,12 @@ function lintLink(linted: Linted, link: BoundLink, rule: Rule, diagnostics: Diag
   if (piece !== undefined) {
     const before = args[args.indexOf(piece) - 1] ?? '';
     const mend = `write each in full: ${name}[${before}, ${before.replace(/[^:]*$/, '')}${piece}]`;
-    diagnostics.warn('split-permission', rule.place, `the comma splits in spite of the quotes, so "${piece}" is a permission of its own`, mend);
+    diagnostics.warn(
+      'split-permission',
+      rule.place,
+      `the comma splits in spite of the quotes, so "${piece}" is a permission of its own`,
+      mend,
+    );
   }
 }
 

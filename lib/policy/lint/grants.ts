@@ -30,7 +30,11 @@ function findingsOf(linted: Linted, rule: Rule, holdings: Holdings, nearRole: (r
   const isHeld = (role: string): boolean => holdings.roles.has(role);
   for (const role of new Set(groups.flat().filter((candidate) => !isHeld(candidate)))) {
     const near = nearRole(role);
-    findings.push(['unheld-role', `nobody has the role "${role}"`, near ? `did you mean "${near}"?` : 'give it to someone in [users], or correct it here']);
+    findings.push([
+      'unheld-role',
+      `nobody has the role "${role}"`,
+      near ? `did you mean "${near}"?` : 'give it to someone in [users], or correct it here',
+    ]);
   }
   if (groups.length > 1 && groups.every((group) => group.some(isHeld)) && !holdings.someoneHasAll(groups)) {
     const message = `this rule needs ${groups.map((group) => group.join('|')).join(' and ')} together, and no user has that`;
@@ -44,7 +48,8 @@ export function lintGrants(linted: Linted, diagnostics: Diagnostics): void {
   const holdings = hasNoUsers(linted) ? undefined : holdingsOf(linted);
   if (!holdings) return;
   let compared = 0;
-  const nearRole = (role: string): string | undefined => ((compared += holdings.roles.size) > MOST_COMPARED ? undefined : closest(role, holdings.roles));
+  const nearRole = (role: string): string | undefined =>
+    (compared += holdings.roles.size) > MOST_COMPARED ? undefined : closest(role, holdings.roles);
   const byChain = new Map<string, Finding[]>();
   for (const rule of linted.policy.access.table.rules) {
     if (!byChain.has(rule.chain)) byChain.set(rule.chain, findingsOf(linted, rule, holdings, nearRole));

@@ -17,11 +17,15 @@ export class Holdings {
   #holders?: Map<string, Set<string>>;
   #comparisons = 0;
 
-  constructor(private readonly realms: readonly People[], private readonly policy: Linted['policy']) {
+  constructor(
+    private readonly realms: readonly People[],
+    private readonly policy: Linted['policy'],
+  ) {
     for (const people of realms) for (const { roles } of people.values()) for (const role of roles) this.roles.add(role);
     for (const defined of [policy.roles, ...policy.realms.flatMap(({ roster }) => roster?.roles ?? [])]) {
       for (const [role, { permissions }] of defined) {
-        if (this.roles.has(role)) for (const text of permissions) this.#granted.set(text, parsePermission(text, policy.caseSensitivePermissions));
+        if (this.roles.has(role))
+          for (const text of permissions) this.#granted.set(text, parsePermission(text, policy.caseSensitivePermissions));
       }
     }
   }
@@ -32,7 +36,11 @@ export class Holdings {
     const required = parsePermission(text, this.policy.caseSensitivePermissions);
     for (const granted of this.#granted.values()) {
       const action = anyAction ? granted.parts[required.parts.length] : undefined;
-      if (++this.#comparisons > MOST_COMPARISONS || implies(granted, action ? { text, parts: [...required.parts, action] } : required)) return true;
+      if (
+        ++this.#comparisons > MOST_COMPARISONS ||
+        implies(granted, action ? { text, parts: [...required.parts, action] } : required)
+      )
+        return true;
     }
     return false;
   }
@@ -40,7 +48,8 @@ export class Holdings {
   /** Whether one person has a role of each group. */
   someoneHasAll(groups: readonly (readonly string[])[]): boolean {
     const holders = (this.#holders ??= this.#indexHolders());
-    const [fewest = [], ...others] = groups.map((group) => group.flatMap((role) => holders.get(role) ?? []))
+    const [fewest = [], ...others] = groups
+      .map((group) => group.flatMap((role) => holders.get(role) ?? []))
       .sort((a, b) => headCount(a) - headCount(b));
     for (const names of fewest) {
       for (const name of names) {
@@ -52,7 +61,8 @@ export class Holdings {
 
   #indexHolders(): Map<string, Set<string>> {
     const holders = new Map(Array.from(this.roles, (role) => [role, new Set<string>()]));
-    for (const people of this.realms) for (const [name, { roles }] of people) for (const role of roles) holders.get(role)!.add(name);
+    for (const people of this.realms)
+      for (const [name, { roles }] of people) for (const role of roles) holders.get(role)!.add(name);
     return holders;
   }
 }
@@ -68,7 +78,15 @@ export function holdingsOf(linted: Linted): Holdings | undefined {
     const { spec, values } = beanOfObject(linted, realm);
     if (realm.roster) realms.push(realm.roster.users);
     else if (spec !== tokenRealmClass) return undefined;
-    else realms.push(new Map(Array.from((values.get('roles') ?? []) as Iterable<[string, string]>, ([name, list]) => [name, { roles: splitList(list) }])));
+    else
+      realms.push(
+        new Map(
+          Array.from((values.get('roles') ?? []) as Iterable<[string, string]>, ([name, list]) => [
+            name,
+            { roles: splitList(list) },
+          ]),
+        ),
+      );
   }
   return new Holdings(realms, linted.policy);
 }

@@ -24,7 +24,11 @@ export function beanOfObject({ objects: { builder } }: Linted, built: object): B
 }
 
 /** With the one for unmatched paths, if there can be any. */
-export function rulesInForce({ policy: { access: { table, fallback } } }: Linted): readonly Rule[] {
+export function rulesInForce({
+  policy: {
+    access: { table, fallback },
+  },
+}: Linted): readonly Rule[] {
   return table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
 }
 

@@ -12,7 +12,8 @@ type Reaction = (link: BoundLink, kind: string, path: string) => { to: string } 
 const LOGIN_FILTERS = new Set(['authc', 'noAccess', 'user']);
 const DEMANDING_FILTERS = new Set(['roles', 'anyRoles', 'perms', 'anyPerms', 'rest', 'urlPerms']);
 
-const demands = ({ args }: BoundLink, kind: string): boolean => DEMANDING_FILTERS.has(kind) && (args.length > 0 || !PASS_ALL_WHEN_EMPTY.has(kind));
+const demands = ({ args }: BoundLink, kind: string): boolean =>
+  DEMANDING_FILTERS.has(kind) && (args.length > 0 || !PASS_ALL_WHEN_EMPTY.has(kind));
 
 /** Follows the redirects from `url`, and gives the rule at which they come round again. */
 function loopFrom(linted: Linted, url: string, react: Reaction): Rule | undefined {
@@ -34,7 +35,9 @@ function toStranger(linted: Linted): Reaction {
   return (link, kind, path) => {
     const own = link.filter.login?.url;
     if (LOGIN_FILTERS.has(kind)) {
-      return (kind !== 'user' && link.args.includes(PERMISSIVE)) || loginPathTest(own, site)(path) ? 'passes' : { to: own ?? site.loginUrl };
+      return (kind !== 'user' && link.args.includes(PERMISSIVE)) || loginPathTest(own, site)(path)
+        ? 'passes'
+        : { to: own ?? site.loginUrl };
     }
     if (demands(link, kind)) return { to: own ?? site.loginUrl };
     if (kind === 'logout') return { to: (beanOfLink(linted, link).values.get('redirectUrl') as string | undefined) ?? '/' };
@@ -56,7 +59,10 @@ function toRefusedUser(linted: Linted): Reaction {
 
 /** The gateway's page would hide the very page that a login leads to. */
 function lintSuccessUrl(linted: Linted, link: BoundLink, diagnostics: Diagnostics): void {
-  const { policy: { site, gateway }, ini } = linted;
+  const {
+    policy: { site, gateway },
+    ini,
+  } = linted;
   const { url, form } = link.filter.login!;
   const success = form && pathOfUrl(form.successUrl);
   if (gateway.loginPage === 'upstream' || success === undefined || !loginPathTest(url, site)(success)) return;
@@ -75,10 +81,26 @@ export function lintLoops(linted: Linted, diagnostics: Diagnostics): void {
     for (const url of new Set(urls)) {
       const rule = loopFrom(linted, url, react);
       const path = url.replace(/[?#].*/, '');
-      if (rule) diagnostics.warn(code, rule.place, `${visitor} who is sent to ${path} is redirected by this rule without end`, `put ${path} = anon first in [urls]`);
+      if (rule)
+        diagnostics.warn(
+          code,
+          rule.place,
+          `${visitor} who is sent to ${path} is redirected by this rule without end`,
+          `put ${path} = anon first in [urls]`,
+        );
     }
   };
-  report('login-loop', logins.map(({ filter }) => filter.login!.url ?? linted.policy.site.loginUrl), toStranger(linted), 'a visitor');
+  report(
+    'login-loop',
+    logins.map(({ filter }) => filter.login!.url ?? linted.policy.site.loginUrl),
+    toStranger(linted),
+    'a visitor',
+  );
   const refusing = links.filter(({ filter }) => !filter.guardsConnection);
-  report('unauthorized-loop', refusing.flatMap((link) => unauthorizedUrlOf(linted, link) ?? []), toRefusedUser(linted), 'a refused user');
+  report(
+    'unauthorized-loop',
+    refusing.flatMap((link) => unauthorizedUrlOf(linted, link) ?? []),
+    toRefusedUser(linted),
+    'a refused user',
+  );
 }

@@ -28,41 +28,86 @@ function isWrittenInFile({ password, entry }: ListedUser): boolean {
 }
 
 /** One warning for all of `users`, at the first one's line. */
-function warnOf(diagnostics: Diagnostics, code: string, users: readonly ListedUser[], say: (whose: string) => string, mend: string): void {
+function warnOf(
+  diagnostics: Diagnostics,
+  code: string,
+  users: readonly ListedUser[],
+  say: (whose: string) => string,
+  mend: string,
+): void {
   if (users.length === 0) return;
   // The key as a place shows it, which is without anything that may be a password.
-  const names = users.slice(0, MOST_NAMED).map(({ entry }) => placeOf(entry).shown!.split(' = ')[0]).join(', ');
+  const names = users
+    .slice(0, MOST_NAMED)
+    .map(({ entry }) => placeOf(entry).shown!.split(' = ')[0])
+    .join(', ');
   const whose = users.length === 1 ? names : `${users.length} users (${names}${users.length > MOST_NAMED ? ', ...' : ''})`;
   diagnostics.warn(code, placeOf(users[0]!.entry), say(whose), mend);
 }
 
 function lintRealm({ name, matcher, roster }: ConfiguredRealm, publicHost: string | undefined, diagnostics: Diagnostics): void {
-  const found: Record<'plain' | 'weak' | 'noHash' | 'damaged' | 'example', ListedUser[]> = { plain: [], weak: [], noHash: [], damaged: [], example: [] };
+  const found: Record<'plain' | 'weak' | 'noHash' | 'damaged' | 'example', ListedUser[]> = {
+    plain: [],
+    weak: [],
+    noHash: [],
+    damaged: [],
+    example: [],
+  };
   for (const user of roster!.users.values()) {
     const strength = matcher.strength(user.password);
     if (strength === 'unusable') found[isCryptString(user.password) ? 'damaged' : 'noHash'].push(user);
     else if (publicHost !== undefined && EXAMPLE_PASSWORDS.includes(user.password)) found.example.push(user);
     if (strength === 'weak' || (strength === 'plain' && isWrittenInFile(user))) found[strength].push(user);
   }
-  warnOf(diagnostics, 'plain-password', found.plain, (whose) => `the password of ${whose} is in the file as plain text`, NEW_HASH);
-  warnOf(diagnostics, 'weak-hash', found.weak, (whose) => `the password hash of ${whose} is quick to crack if the file leaks`, NEW_HASH);
-  warnOf(diagnostics, 'unusable-password', found.noHash, (whose) => (
-    `the password of ${whose} is no hash that ${name}.credentialsMatcher reads, so they can never log in`
-  ), `${NEW_HASH}, or correct the matcher`);
-  warnOf(diagnostics, 'unusable-password', found.damaged, (whose) => (
-    `the password hash of ${whose} is damaged, too costly or of an unknown scheme, so they can never log in`
-  ), NEW_HASH);
-  warnOf(diagnostics, 'example-password', found.example, (whose) => (
-    `the password of ${whose} is published in shiro.ini.example, and the gateway listens on ${publicHost}`
-  ), 'remove these users, or give each a new password: shiro-gateway user passwd NAME');
+  warnOf(
+    diagnostics,
+    'plain-password',
+    found.plain,
+    (whose) => `the password of ${whose} is in the file as plain text`,
+    NEW_HASH,
+  );
+  warnOf(
+    diagnostics,
+    'weak-hash',
+    found.weak,
+    (whose) => `the password hash of ${whose} is quick to crack if the file leaks`,
+    NEW_HASH,
+  );
+  warnOf(
+    diagnostics,
+    'unusable-password',
+    found.noHash,
+    (whose) => `the password of ${whose} is no hash that ${name}.credentialsMatcher reads, so they can never log in`,
+    `${NEW_HASH}, or correct the matcher`,
+  );
+  warnOf(
+    diagnostics,
+    'unusable-password',
+    found.damaged,
+    (whose) => `the password hash of ${whose} is damaged, too costly or of an unknown scheme, so they can never log in`,
+    NEW_HASH,
+  );
+  warnOf(
+    diagnostics,
+    'example-password',
+    found.example,
+    (whose) => `the password of ${whose} is published in shiro.ini.example, and the gateway listens on ${publicHost}`,
+    'remove these users, or give each a new password: shiro-gateway user passwd NAME',
+  );
 }
 
 /** The stored passwords of the realms that list their users in a file. */
 export function lintPasswords(linted: Linted, diagnostics: Diagnostics): void {
-  const { realms, gateway: { listen, tls } } = linted.policy;
-  const publicHost = [listen.host, tls?.listen.host].find((host) => host !== undefined && host.toLowerCase() !== 'localhost' && !LOOPBACK.has(host));
+  const {
+    realms,
+    gateway: { listen, tls },
+  } = linted.policy;
+  const publicHost = [listen.host, tls?.listen.host].find(
+    (host) => host !== undefined && host.toLowerCase() !== 'localhost' && !LOOPBACK.has(host),
+  );
   for (const realm of realms) {
     // That matcher has a warning of its own, and reads no stored password.
-    if (realm.roster && beanOfObject(linted, realm).child('credentialsMatcher')?.spec !== allowAllMatcherClass) lintRealm(realm, publicHost, diagnostics);
+    if (realm.roster && beanOfObject(linted, realm).child('credentialsMatcher')?.spec !== allowAllMatcherClass)
+      lintRealm(realm, publicHost, diagnostics);
   }
 }

@@ -26,7 +26,8 @@ function refusalOf(pattern: string, checks: PathChecks): string | undefined {
 function whyNeverMatched({ pattern }: Rule, checks: PathChecks): [cause: string, mend: string] | undefined {
   if (pattern[0] !== '/') return ['it does not start with /', 'start the pattern with /'];
   if (/^[\w/*.-]*$/.test(pattern) && !pattern.includes('/.')) return undefined;
-  if (/\?[^/]*[=&]/.test(pattern)) return ['a rule sees no query string, and ? stands for one character', 'remove the query from the pattern'];
+  if (/\?[^/]*[=&]/.test(pattern))
+    return ['a rule sees no query string, and ? stands for one character', 'remove the query from the pattern'];
   if (checks.blockDoubleEncoding && /%[\da-f]{2}/i.test(pattern)) {
     return ['a path is decoded before it is matched', 'write the character itself in place of its %-escape; a space is "\\ "'];
   }
@@ -37,7 +38,10 @@ function whyNeverMatched({ pattern }: Rule, checks: PathChecks): [cause: string,
 function lintPrefix(linted: Linted, { pattern, links, place }: Rule, diagnostics: Diagnostics): void {
   const { site } = linted.policy;
   const startsWith = (prefix: string): boolean => `${pathKey(pattern, site)}/`.startsWith(`${pathKey(prefix, site)}/`);
-  if (startsWith(OWN_PREFIX) && links.some((link) => !link.filter.guardsConnection && beanOfLink(linted, link).spec !== anonClass)) {
+  if (
+    startsWith(OWN_PREFIX) &&
+    links.some((link) => !link.filter.guardsConnection && beanOfLink(linted, link).spec !== anonClass)
+  ) {
     const message = `the gateway answers ${OWN_PREFIX} itself, and only ssl, port, ip and localhost apply there`;
     diagnostics.warn('never-matches', place, message, 'remove the rule, or its other filters');
   } else if (site.contextPath && startsWith(site.contextPath)) {

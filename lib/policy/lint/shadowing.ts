@@ -2,7 +2,12 @@ import { foldCase, segmentsOf } from '../../rules/table.js';
 import type { Routable, RuleTable } from '../../rules/table.js';
 
 /** Whether `wide` fits all that `narrow` does: `any` in it takes every run of items, and each other item must pass `fits`. */
-function spans(wide: ArrayLike<string>, narrow: ArrayLike<string>, any: string, fits: (wide: string, narrow: string) => boolean): boolean {
+function spans(
+  wide: ArrayLike<string>,
+  narrow: ArrayLike<string>,
+  any: string,
+  fits: (wide: string, narrow: string) => boolean,
+): boolean {
   let [at, taken, lastAny, takenByAny] = [0, 0, -1, 0];
   while (taken < narrow.length) {
     if (wide[at] === any) [lastAny, takenByAny] = [at++, taken];
@@ -14,7 +19,8 @@ function spans(wide: ArrayLike<string>, narrow: ArrayLike<string>, any: string, 
   return at === wide.length;
 }
 
-const spansSegment = (wide: string, narrow: string): boolean => spans(wide, narrow, '*', (sign, other) => sign === '?' || sign === other);
+const spansSegment = (wide: string, narrow: string): boolean =>
+  spans(wide, narrow, '*', (sign, other) => sign === '?' || sign === other);
 const spansPath = (wide: string[], narrow: string[]): boolean => spans(wide, narrow, '**', spansSegment);
 
 /** `/a/*` matches `/a/` too. */
@@ -32,7 +38,10 @@ function covers(wide: string[], narrow: string[]): boolean {
  */
 export function shadowsOf<Rule extends Routable>(rule: Rule, table: RuleTable<Rule>): Rule[] {
   const segments = ({ pattern }: Rule): string[] => segmentsOf(table.caseInsensitive ? foldCase(pattern) : pattern);
-  const sample = rule.pattern.replace(/(?<=\/)\*\*(?=\/|$)/g, '*/*/*/*/*').replaceAll('*', '\0\0\0\0\0').replaceAll('?', '\0');
+  const sample = rule.pattern
+    .replace(/(?<=\/)\*\*(?=\/|$)/g, '*/*/*/*/*')
+    .replaceAll('*', '\0\0\0\0\0')
+    .replaceAll('?', '\0');
   const shadows = new Set<Rule>();
   // Only a rule for every method matches the empty one.
   for (const method of rule.methods ?? ['']) {

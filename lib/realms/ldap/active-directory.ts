@@ -26,21 +26,40 @@ const properties = {
 
 function accessFor(settings: Settings<typeof properties>, context: BuildContext): DirectoryAccess {
   const tlsSetting = settings.ldapContextFactory && context.lastSet('startTls', 'caFile');
-  if (tlsSetting) throw new SettingError(`${tlsSetting} would not apply, because ldapContextFactory is set`, 'set it on the factory', tlsSetting);
+  if (tlsSetting)
+    throw new SettingError(
+      `${tlsSetting} would not apply, because ldapContextFactory is set`,
+      'set it on the factory',
+      tlsSetting,
+    );
   const access = settings.ldapContextFactory ?? accessOf(settings, context);
   const { system } = access;
-  return !system || /[@\\=]/.test(system.name) ? access : { ...access, system: { ...system, name: system.name + (settings.principalSuffix ?? '') } };
+  return !system || /[@\\=]/.test(system.name)
+    ? access
+    : { ...access, system: { ...system, name: system.name + (settings.principalSuffix ?? '') } };
 }
 
 function rolesOf(groupRolesMap: ReadonlyMap<string, string>): FindRoles {
-  const rolesByGroup = new Map([...groupRolesMap].map(([group, roles]) => {
-    const dn = parseDn(group);
-    if (!dn) throw new SettingError(`"${group}" is not a group's DN`, 'write "CN=Admins,DC=example,DC=com":"admin", with the quotes', 'groupRolesMap');
-    return [foldDn(dn), roles.split(',').map((role) => role.trim()).filter((role) => role !== '')];
-  }));
-  return (_, { entry }) => Promise.resolve(
-    (entry?.values('memberOf') ?? []).flatMap((group) => rolesByGroup.get(foldDn(parseDn(group) ?? [])) ?? []),
+  const rolesByGroup = new Map(
+    [...groupRolesMap].map(([group, roles]) => {
+      const dn = parseDn(group);
+      if (!dn)
+        throw new SettingError(
+          `"${group}" is not a group's DN`,
+          'write "CN=Admins,DC=example,DC=com":"admin", with the quotes',
+          'groupRolesMap',
+        );
+      return [
+        foldDn(dn),
+        roles
+          .split(',')
+          .map((role) => role.trim())
+          .filter((role) => role !== ''),
+      ];
+    }),
   );
+  return (_, { entry }) =>
+    Promise.resolve((entry?.values('memberOf') ?? []).flatMap((group) => rolesByGroup.get(foldDn(parseDn(group) ?? [])) ?? []));
 }
 
 export const activeDirectoryRealmClass = defineClass({
@@ -63,8 +82,16 @@ export const activeDirectoryRealmClass = defineClass({
       const mend = 'add systemUsername and systemPassword, or remove the line';
       throw new SettingError(`${needsSearch} needs a search, and Active Directory allows no anonymous one`, mend, needsSearch);
     }
-    if (!searchBase) throw new SettingError(`${context.name} has nowhere to look for users`, `add ${context.name}.searchBase = DC=example,DC=com`);
+    if (!searchBase)
+      throw new SettingError(
+        `${context.name} has nowhere to look for users`,
+        `add ${context.name}.searchBase = DC=example,DC=com`,
+      );
     const people = domainPeopleBySearch(names, searchBase, settings.searchFilter ?? `(${settings.userSearchAttributeName}={0})`);
-    return directoryRealm({ access, people, roles: groupRolesMap.size > 0 ? rolesOf(groupRolesMap) : undefined }, settings, context);
+    return directoryRealm(
+      { access, people, roles: groupRolesMap.size > 0 ? rolesOf(groupRolesMap) : undefined },
+      settings,
+      context,
+    );
   },
 });

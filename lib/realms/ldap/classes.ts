@@ -5,5 +5,9 @@ import { defaultLdapRealmClass, ldapGroupRealmClass } from './default-realm.js';
 import { zeppelinLdapRealmClass } from './zeppelin-realm.js';
 
 export const ldapClasses: readonly ClassSpec<unknown>[] = [
-  defaultLdapRealmClass, contextFactoryClass, activeDirectoryRealmClass, zeppelinLdapRealmClass, ldapGroupRealmClass,
+  defaultLdapRealmClass,
+  contextFactoryClass,
+  activeDirectoryRealmClass,
+  zeppelinLdapRealmClass,
+  ldapGroupRealmClass,
 ];

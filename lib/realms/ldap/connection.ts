@@ -46,22 +46,27 @@ export class Connection {
   async open(): Promise<void> {
     const { host, port, security, ca } = this.server;
     const ldapts = await this.#whileOpen(() => import('ldapts'));
-    const clientOn = (socket: net.Socket): Client => new ldapts.Client({
-      url: 'ldap://unused',
-      createConnection: () => {
-        if (socket.readyState !== 'open') throw new Error('the connection was closed');
-        return socket;
-      },
-    });
+    const clientOn = (socket: net.Socket): Client =>
+      new ldapts.Client({
+        url: 'ldap://unused',
+        createConnection: () => {
+          if (socket.readyState !== 'open') throw new Error('the connection was closed');
+          return socket;
+        },
+      });
     const plain = await this.#connect('connect', () => net.connect({ host, port, noDelay: true }));
     if (security === 'startTls') {
       // A client of its own, so that no byte received in plain text is left in the parser that reads the bind's answer.
       await this.#whileOpen(() => clientOn(plain).exop(START_TLS));
       plain.removeAllListeners('data');
     }
-    this.#client = clientOn(security === 'none' ? plain : await this.#connect('secureConnect', () => (
-      tls.connect({ socket: plain, host, servername: net.isIP(host) ? undefined : host, ca, rejectUnauthorized: true })
-    )));
+    this.#client = clientOn(
+      security === 'none'
+        ? plain
+        : await this.#connect('secureConnect', () =>
+            tls.connect({ socket: plain, host, servername: net.isIP(host) ? undefined : host, ca, rejectUnauthorized: true }),
+          ),
+    );
   }
 
   bind(name: string, password: string): Promise<void> {
@@ -72,12 +77,15 @@ export class Connection {
   /** References to other servers are left out. */
   async search({ base, attributes, pageSize, ...options }: Search): Promise<Entry[]> {
     const paged = pageSize ? { pageSize } : false;
-    const { searchEntries } = await this.#whileOpen(() => this.#client!.search(base, { ...options, attributes: [...attributes], paged }));
+    const { searchEntries } = await this.#whileOpen(() =>
+      this.#client!.search(base, { ...options, attributes: [...attributes], paged }),
+    );
     return searchEntries.map(({ dn, ...found }) => ({
       dn,
-      values: (attribute) => Object.entries(found)
-        .flatMap(([type, values]) => (type.toLowerCase() === attribute.toLowerCase() ? [values].flat() : []))
-        .map((value) => (typeof value === 'string' ? value : value.toString('hex'))),
+      values: (attribute) =>
+        Object.entries(found)
+          .flatMap(([type, values]) => (type.toLowerCase() === attribute.toLowerCase() ? [values].flat() : []))
+          .map((value) => (typeof value === 'string' ? value : value.toString('hex'))),
     }));
   }
 
@@ -90,7 +98,9 @@ export class Connection {
 
   #connect(event: string, make: () => net.Socket): Promise<net.Socket> {
     return this.#whileOpen(async () => {
-      const socket = make().on('error', (error) => this.close(error)).on('close', () => this.close());
+      const socket = make()
+        .on('error', (error) => this.close(error))
+        .on('close', () => this.close());
       this.#sockets.unshift(socket);
       await once(socket, event);
       return socket;
@@ -101,7 +111,9 @@ export class Connection {
     return new Promise((resolve, reject) => {
       if (this.#lost) return reject(this.#lost);
       this.#waiting.add(reject);
-      call().then(resolve, reject).finally(() => this.#waiting.delete(reject));
+      call()
+        .then(resolve, reject)
+        .finally(() => this.#waiting.delete(reject));
     });
   }
 }

@@ -31,10 +31,14 @@ const TUNING = /^com\.sun\.jndi\.ldap\.(?:connect\.(?:timeout|pool.*)|read\.time
 
 function checkEntry(key: string, value: string): void {
   const only = ONLY_VALUES.get(key);
-  if (only && only.toLowerCase() !== value.toLowerCase()) throw new SettingError(`${key} can only be ${only}`, `write ${only}, or remove the entry`);
+  if (only && only.toLowerCase() !== value.toLowerCase())
+    throw new SettingError(`${key} can only be ${only}`, `write ${only}, or remove the entry`);
   const known = [...Object.values(ENTRIES), ...ONLY_VALUES.keys()];
   if (known.includes(key) || TUNING.test(key)) return;
-  throw new SettingError('the entry is not supported', didYouMean(key, known, 'remove it; for TLS there are caFile and startTls'));
+  throw new SettingError(
+    'the entry is not supported',
+    didYouMean(key, known, 'remove it; for TLS there are caFile and startTls'),
+  );
 }
 
 const environment = secret(map('JNDI entries: the URL, the system account, java.naming.security.protocol and ldap.searchBase.'));
@@ -47,7 +51,10 @@ export const contextFactoryClass = defineClass({
     ...accessProperties,
     authenticationMechanism: parsed('simple', 'Only simple binds are made.', 'simple', (written) => {
       if (written.toLowerCase() === 'simple') return 'simple';
-      throw new SettingError('only simple binds are supported; "none" would admit anyone', 'write simple, and protect it with ldaps:// or startTls');
+      throw new SettingError(
+        'only simple binds are supported; "none" would admit anyone',
+        'write simple, and protect it with ldaps:// or startTls',
+      );
     }),
     poolingEnabled: flag("Keeps the system account's connections open for a few seconds.", true),
     referral: choice('Referrals are never followed.', ['ignore', 'follow', 'throw'], 'ignore'),
@@ -63,14 +70,30 @@ export const contextFactoryClass = defineClass({
   },
   create(settings, context) {
     const entries = settings.environment;
-    const either = (name: 'url' | 'systemUsername' | 'systemPassword'): string | undefined => settings[name] ?? entries.get(ENTRIES[name]);
+    const either = (name: 'url' | 'systemUsername' | 'systemPassword'): string | undefined =>
+      settings[name] ?? entries.get(ENTRIES[name]);
     if (settings.referral === 'follow' || entries.get(ENTRIES.referral) === 'follow') {
-      context.warn('ldap-referral', 'referrals are not followed', 'name the server that holds the users in url', context.lastSet('referral', 'environment'));
+      context.warn(
+        'ldap-referral',
+        'referrals are not followed',
+        'name the server that holds the users in url',
+        context.lastSet('referral', 'environment'),
+      );
     }
     if ([...entries.keys()].some((key) => TUNING.test(key))) {
-      context.warn('ldap-tuning', "JNDI's time-outs, pool sizes and binary attributes have no effect", "set the realm's timeout instead", 'environment');
+      context.warn(
+        'ldap-tuning',
+        "JNDI's time-outs, pool sizes and binary attributes have no effect",
+        "set the realm's timeout instead",
+        'environment',
+      );
     }
-    const merged = { ...settings, url: either('url'), systemUsername: either('systemUsername'), systemPassword: either('systemPassword') };
+    const merged = {
+      ...settings,
+      url: either('url'),
+      systemUsername: either('systemUsername'),
+      systemPassword: either('systemPassword'),
+    };
     const access = accessOf(merged, context, { alwaysTls: entries.has(ENTRIES.protocol), pooling: settings.poolingEnabled });
     return { ...access, groupBase: entries.get(ENTRIES.groupBase) };
   },

@@ -24,9 +24,15 @@ const properties = {
 
 function peopleOf(settings: Settings<typeof properties>, context: BuildContext): People {
   const { contextFactory, userDnTemplate, searchBase: base, searchFilter: filter } = settings;
-  if (base && userDnTemplate) throw new SettingError('both userDnTemplate and searchBase are set', 'keep one of them', 'searchBase');
+  if (base && userDnTemplate)
+    throw new SettingError('both userDnTemplate and searchBase are set', 'keep one of them', 'searchBase');
   if (base) return peopleBySearch({ base, scope: 'sub', filter: filter ?? '(uid={0})' }, 'searchFilter');
-  if (filter) throw new SettingError('the filter has no searchBase', `add ${context.name}.searchBase, in place of userDnTemplate`, 'searchFilter');
+  if (filter)
+    throw new SettingError(
+      'the filter has no searchBase',
+      `add ${context.name}.searchBase, in place of userDnTemplate`,
+      'searchFilter',
+    );
   return peopleByTemplate(userDnTemplate, contextFactory.system !== undefined, context);
 }
 
@@ -35,7 +41,8 @@ export const defaultLdapRealmClass = defineClass({
   kind: realmKind,
   help: 'Checks passwords by binding to an LDAP directory. It gives no roles.',
   properties,
-  create: (settings, context) => directoryRealm({ access: settings.contextFactory, people: peopleOf(settings, context) }, settings, context),
+  create: (settings, context) =>
+    directoryRealm({ access: settings.contextFactory, people: peopleOf(settings, context) }, settings, context),
 });
 
 export const ldapGroupRealmClass = defineClass({

@@ -32,13 +32,16 @@ function accountOf({ name, bindName, entry }: Person, admitted: boolean): Direct
   return { name, bindName, locked: !admitted || (entry && isDisabled(entry)), password: entry && versionOf(entry) };
 }
 
-export function directoryRealm(plan: DirectoryPlan, settings: Settings<typeof externalRealmProperties>, context: BuildContext): ConfiguredRealm {
+export function directoryRealm(
+  plan: DirectoryPlan,
+  settings: Settings<typeof externalRealmProperties>,
+  context: BuildContext,
+): ConfiguredRealm {
   const { people, roles, admits, namePattern, permissionsByRole } = plan;
   const directory = new Directory(`realm ${context.name}`, plan.access, settings.timeout);
   context.manage(directory);
-  const find = async (connection: Connection, name: string): Promise<Person | undefined> => (
-    'search' in people ? people.search(connection, name) : people.assume(name)
-  );
+  const find = async (connection: Connection, name: string): Promise<Person | undefined> =>
+    'search' in people ? people.search(connection, name) : people.assume(name);
 
   async function lookUp(typed: string): Promise<DirectoryAccount | undefined> {
     if ('assume' in people && !admits) {
@@ -57,11 +60,14 @@ export function directoryRealm(plan: DirectoryPlan, settings: Settings<typeof ex
       return account && namePattern?.test(account.name) === false ? undefined : account;
     },
     checkPassword: (account, password) => directory.accepts((account as DirectoryAccount).bindName, password),
-    findGrants: roles && ((name) => directory.read(async (connection) => {
-      const person = await find(connection, name);
-      const held = person?.name === name ? await roles(connection, person) : [];
-      return { roles: held, permissions: held.flatMap((role) => permissionsByRole?.get(role) ?? []) };
-    })),
+    findGrants:
+      roles &&
+      ((name) =>
+        directory.read(async (connection) => {
+          const person = await find(connection, name);
+          const held = person?.name === name ? await roles(connection, person) : [];
+          return { roles: held, permissions: held.flatMap((role) => permissionsByRole?.get(role) ?? []) };
+        })),
   };
   // A made-up name and password, so that no real account's count of failures goes up.
   const imitateCheck = async (): Promise<void> => void (await directory.accepts(`cn=${randomUUID()}`, randomUUID()));

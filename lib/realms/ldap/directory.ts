@@ -23,7 +23,11 @@ export class Directory implements Resource {
   #preferred = 0;
   #closed = false;
 
-  constructor(readonly name: string, private readonly access: DirectoryAccess, private readonly timeout: number) {}
+  constructor(
+    readonly name: string,
+    private readonly access: DirectoryAccess,
+    private readonly timeout: number,
+  ) {}
 
   /** Runs `work` as the system account. It may run again, on another connection. */
   read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
@@ -35,34 +39,48 @@ export class Directory implements Resource {
         // The server may have dropped it a moment ago.
         if (error instanceof UnavailableError || resultCode(error) !== undefined) throw error;
       }
-      return this.#use(new Connection(server), deadline, async (connection) => {
-        await connection.open();
-        await this.#bindAsSystem(connection);
-        return work(connection);
-      }, true);
+      return this.#use(
+        new Connection(server),
+        deadline,
+        async (connection) => {
+          await connection.open();
+          await this.#bindAsSystem(connection);
+          return work(connection);
+        },
+        true,
+      );
     });
   }
 
   async accepts(name: string, password: string): Promise<boolean> {
     // With either empty a bind is anonymous and succeeds (RFC 4513, section 5.1), and C code ends a string at NUL.
     if (name === '' || password === '' || password.includes('\0')) return false;
-    return this.#onAnyServer((server, deadline) => this.#use(new Connection(server), deadline, async (connection) => {
-      await connection.open();
-      try {
-        await connection.bind(name, password);
-        return true;
-      } catch (error) {
-        if (isRefusedBind(error)) return false;
-        throw error;
-      }
-    }, false));
+    return this.#onAnyServer((server, deadline) =>
+      this.#use(
+        new Connection(server),
+        deadline,
+        async (connection) => {
+          await connection.open();
+          try {
+            await connection.bind(name, password);
+            return true;
+          } catch (error) {
+            if (isRefusedBind(error)) return false;
+            throw error;
+          }
+        },
+        false,
+      ),
+    );
   }
 
   async probe(): Promise<void> {
     // Any answer shows that the server is awake, even a refusal to show its root entry.
-    await this.read((connection) => connection.search({ base: '', scope: 'base', filter: '(objectClass=*)', attributes: ['1.1'] }).catch((error) => {
-      if (resultCode(error) === undefined) throw error;
-    }));
+    await this.read((connection) =>
+      connection.search({ base: '', scope: 'base', filter: '(objectClass=*)', attributes: ['1.1'] }).catch((error) => {
+        if (resultCode(error) === undefined) throw error;
+      }),
+    );
   }
 
   /** Lookups under way finish, or reach their deadline, and then close their own connections. */
@@ -78,7 +96,9 @@ export class Directory implements Resource {
       if (system) await connection.bind(system.name, system.password);
     } catch (error) {
       if (!isRefusedBind(error)) throw error;
-      throw new UnavailableError(`it refused the system account (LDAP result ${resultCode(error)}); check systemUsername and systemPassword`);
+      throw new UnavailableError(
+        `it refused the system account (LDAP result ${resultCode(error)}); check systemUsername and systemPassword`,
+      );
     }
   }
 
@@ -101,13 +121,21 @@ export class Directory implements Resource {
     throw new UnavailableError(`${this.name} cannot use ${faults.join('; nor ')}`);
   }
 
-  async #use<T>(connection: Connection, deadline: number, work: (connection: Connection) => Promise<T>, keep: boolean): Promise<T> {
+  async #use<T>(
+    connection: Connection,
+    deadline: number,
+    work: (connection: Connection) => Promise<T>,
+    keep: boolean,
+  ): Promise<T> {
     const allowed = Math.max(1, Math.round(deadline - performance.now()));
     const timer = setTimeout(() => connection.close(new UnavailableError(`it gave no answer in ${allowed} ms`)), allowed);
     try {
       const result = await work(connection);
       if (keep && this.access.pooling && !this.#closed && this.#idle.size < MOST_IDLE) {
-        this.#idle.set(connection, setTimeout(() => this.#leaveIdle(connection).close(), IDLE_MILLISECONDS));
+        this.#idle.set(
+          connection,
+          setTimeout(() => this.#leaveIdle(connection).close(), IDLE_MILLISECONDS),
+        );
       }
       return result;
     } finally {

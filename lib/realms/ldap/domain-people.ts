@@ -22,14 +22,17 @@ function readName(typed: string, { suffix, domain }: DomainNames): { name: strin
 
 export function domainPeopleBySearch(names: DomainNames, base: string, filter: string): People {
   const suffixed = filter.replace(/\(userPrincipalName=\{0\}(?=\))/gi, (test) => test + escapeFilterValue(names.suffix));
-  const search = new UserSearch({
-    base,
-    scope: 'sub',
-    filter,
-    attributes: ['memberOf'],
-    filterFor: (name) => (name.includes('@') ? filter : suffixed),
-    respell: (name) => withoutSuffix(name, names.suffix),
-  }, 'searchFilter');
+  const search = new UserSearch(
+    {
+      base,
+      scope: 'sub',
+      filter,
+      attributes: ['memberOf'],
+      filterFor: (name) => (name.includes('@') ? filter : suffixed),
+      respell: (name) => withoutSuffix(name, names.suffix),
+    },
+    'searchFilter',
+  );
   return {
     async search(connection, typed) {
       const read = readName(typed, names);

@@ -20,7 +20,9 @@ export function groupsBySearch({ filter, nameAttribute, memberAttribute, memberV
   return async (connection, person) => {
     const membership = `(${memberAttribute}=${escapeFilterValue(memberValue(person))})`;
     const groups = await connection.search({
-      ...where, filter: `(&${fill(filter, escapeFilterValue(person.name))}${membership})`, attributes: [nameAttribute],
+      ...where,
+      filter: `(&${fill(filter, escapeFilterValue(person.name))}${membership})`,
+      attributes: [nameAttribute],
     });
     return groups.flatMap((group) => group.values(nameAttribute).slice(0, 1));
   };
@@ -33,7 +35,9 @@ export function groupsByMemberOf(memberOf: string, base: string, nameAttribute: 
     const [entry] = await connection.search({ base: bindName, scope: 'base', filter: '(objectClass=*)', attributes: [memberOf] });
     return (entry?.values(memberOf) ?? []).flatMap((written) => {
       const dn = parseDn(written);
-      return dn && isWithin(dn, within) ? dn[0]!.filter(({ type }) => type === nameAttribute.toLowerCase()).map(({ value }) => value) : [];
+      return dn && isWithin(dn, within)
+        ? dn[0]!.filter(({ type }) => type === nameAttribute.toLowerCase()).map(({ value }) => value)
+        : [];
     });
   };
 }

@@ -28,7 +28,13 @@ export function fill(template: string, value: string): string {
 
 /** One spelling for those that a directory takes as equal, after RFC 4518. */
 export function fold(name: string): string {
-  return name.replace(/\p{Default_Ignorable_Code_Point}/gu, '').normalize('NFKC').toLowerCase().normalize('NFKC').replace(/\s+/g, ' ').trim();
+  return name
+    .replace(/\p{Default_Ignorable_Code_Point}/gu, '')
+    .normalize('NFKC')
+    .toLowerCase()
+    .normalize('NFKC')
+    .replace(/\s+/g, ' ')
+    .trim();
 }
 
 /** Decodes a run of `\XX` escapes, which together are UTF-8. */
@@ -43,9 +49,9 @@ export function parseDn(text: string): Dn | undefined {
   while (true) {
     const [, type, written = '', separator] = part.exec(text) ?? [];
     if (type === undefined) return undefined;
-    const value = written.replace(/((?:\\[0-9a-f]{2})+)|\\(.)|^ +| +$/gis, (_, run?: string, single?: string) => (
-      run ? decodeHexRun(run) : single ?? ''
-    ));
+    const value = written.replace(/((?:\\[0-9a-f]{2})+)|\\(.)|^ +| +$/gis, (_, run?: string, single?: string) =>
+      run ? decodeHexRun(run) : (single ?? ''),
+    );
     steps.at(-1)!.push({ type: type.toLowerCase(), value });
     if (!separator) return steps;
     if (separator === ',') steps.push([]);
@@ -54,7 +60,14 @@ export function parseDn(text: string): Dn | undefined {
 
 /** Equal for two spellings of one DN. */
 export function foldDn(dn: Dn): string {
-  return dn.map((step) => step.map(({ type, value }) => `${type}=${escapeDnValue(fold(value))}`).sort().join('+')).join(',');
+  return dn
+    .map((step) =>
+      step
+        .map(({ type, value }) => `${type}=${escapeDnValue(fold(value))}`)
+        .sort()
+        .join('+'),
+    )
+    .join(',');
 }
 
 export function isWithin(dn: Dn, base: Dn): boolean {

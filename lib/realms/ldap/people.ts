@@ -25,9 +25,13 @@ const TICKS_PER_MILLISECOND = 10_000;
 
 /** A lockout after wrong passwords does not count, or anyone could end another's session. */
 export function isDisabled(entry: Entry): boolean {
-  return entry.values('userAccountControl').some((flags) => (Number(flags) & ACCOUNT_DISABLED) !== 0)
-    || entry.values('accountExpires').some((ticks) => ticks !== '0' && WINDOWS_EPOCH + Number(ticks) / TICKS_PER_MILLISECOND < Date.now())
-    || entry.values('nsAccountLock').some((locked) => locked.toLowerCase() === 'true');
+  return (
+    entry.values('userAccountControl').some((flags) => (Number(flags) & ACCOUNT_DISABLED) !== 0) ||
+    entry
+      .values('accountExpires')
+      .some((ticks) => ticks !== '0' && WINDOWS_EPOCH + Number(ticks) / TICKS_PER_MILLISECOND < Date.now()) ||
+    entry.values('nsAccountLock').some((locked) => locked.toLowerCase() === 'true')
+  );
 }
 
 export function versionOf(entry: Entry): string {

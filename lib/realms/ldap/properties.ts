@@ -6,7 +6,10 @@ import { decodeHexRun, parseDn, PLACEHOLDER } from './names.js';
 
 export function checkDn(written: string): string {
   if (parseDn(written)) return written;
-  throw new SettingError('the value is not a distinguished name', 'write one such as ou=people,dc=example,dc=com, without quotes');
+  throw new SettingError(
+    'the value is not a distinguished name',
+    'write one such as ou=people,dc=example,dc=com, without quotes',
+  );
 }
 
 export function distinguishedName(help: string): ValueProperty<string | undefined> {
@@ -16,7 +19,8 @@ export function distinguishedName(help: string): ValueProperty<string | undefine
 export function nameTemplate(help: string): ValueProperty<string | undefined> {
   return optional('text', help, (value) => {
     const written = value.text();
-    if (!written.includes(PLACEHOLDER)) throw new SettingError('the template has no {0}', 'put {0} where the user name goes: uid={0},dc=example,dc=com');
+    if (!written.includes(PLACEHOLDER))
+      throw new SettingError('the template has no {0}', 'put {0} where the user name goes: uid={0},dc=example,dc=com');
     return written.includes('=') ? checkDn(written) : written;
   });
 }
@@ -29,7 +33,8 @@ export function parseFilter(written: string): string {
   const filter = (written.startsWith('(') ? written : `(${written})`).replace(/(\)|\([&|!])\s+(?=[()])/g, '$1');
   let outline = filter.replace(COMPARISON, '\0');
   while (COMBINATION.test(outline)) outline = outline.replace(COMBINATION, '\0');
-  if (outline !== '\0') throw new SettingError('the value is not an LDAP filter', 'check its parentheses: (&(objectClass=person)(uid={0}))');
+  if (outline !== '\0')
+    throw new SettingError('the value is not an LDAP filter', 'check its parentheses: (&(objectClass=person)(uid={0}))');
   // ldapts would take each escaped byte for a character.
   return filter.replace(/(?:\\[89a-f][0-9a-f])+/gi, decodeHexRun);
 }
@@ -50,5 +55,10 @@ const SCOPES = { subtree: 'sub', sub: 'sub', onelevel: 'one', one: 'one', object
 /** Zeppelin's own examples end the value with a semicolon. */
 export function searchScope(help: string): ValueProperty<Scope> {
   const words = Object.keys(SCOPES) as (keyof typeof SCOPES)[];
-  return parsed('subtree | onelevel | object', help, 'subtree', (written) => SCOPES[parseChoice(written.replace(/\s*;$/, ''), words)]);
+  return parsed(
+    'subtree | onelevel | object',
+    help,
+    'subtree',
+    (written) => SCOPES[parseChoice(written.replace(/\s*;$/, ''), words)],
+  );
 }

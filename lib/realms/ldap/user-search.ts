@@ -31,10 +31,20 @@ export class UserSearch {
   readonly #tests: { attribute: string; template: string }[];
 
   /** `property` is blamed if the search does not depend on the name. */
-  constructor(private readonly options: UserSearchOptions, property: string) {
-    this.#tests = [...options.filter.matchAll(/\(([\w-]+)=([^()*]*\{0\}[^()*]*)\)/g)].map((test) => ({ attribute: test[1]!, template: test[2]! }));
+  constructor(
+    private readonly options: UserSearchOptions,
+    property: string,
+  ) {
+    this.#tests = [...options.filter.matchAll(/\(([\w-]+)=([^()*]*\{0\}[^()*]*)\)/g)].map((test) => ({
+      attribute: test[1]!,
+      template: test[2]!,
+    }));
     if (this.#tests.length === 0 && !options.base.includes(PLACEHOLDER)) {
-      throw new SettingError('the filter compares no attribute with the whole user name', 'include a test such as (uid={0})', property);
+      throw new SettingError(
+        'the filter compares no attribute with the whole user name',
+        'include a test such as (uid={0})',
+        property,
+      );
     }
   }
 
@@ -78,8 +88,10 @@ export class UserSearch {
       if (name !== undefined) return name;
     }
     const base = parseDn(this.options.base) ?? [];
-    return base.flatMap((step, index) => step.filter(({ value }) => value.includes(PLACEHOLDER)).flatMap((wanted) => (
-      (dn.at(index - base.length) ?? []).flatMap(({ value }) => unfill(wanted.value, value))
-    )))[0];
+    return base.flatMap((step, index) =>
+      step
+        .filter(({ value }) => value.includes(PLACEHOLDER))
+        .flatMap((wanted) => (dn.at(index - base.length) ?? []).flatMap(({ value }) => unfill(wanted.value, value))),
+    )[0];
   }
 }

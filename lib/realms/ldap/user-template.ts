@@ -28,7 +28,10 @@ function assumed(template: string, typed: string): Person | undefined {
  * Without a template, people type the whole name to bind as.
  */
 export function peopleByTemplate(
-  template: string | undefined, hasSystemAccount: boolean, context: BuildContext, options: Partial<UserSearchOptions> = {},
+  template: string | undefined,
+  hasSystemAccount: boolean,
+  context: BuildContext,
+  options: Partial<UserSearchOptions> = {},
 ): People {
   if (template === undefined || template === PLACEHOLDER) {
     const message = 'people must type a whole DN, and each name that the directory accepts for someone is a separate user';

@@ -13,15 +13,28 @@ const permissionsByRole: ValueProperty<ReadonlyMap<string, readonly string[]>> =
   help: 'Permissions, beyond those of [roles].',
   default: new Map(),
   keyed: true,
-  read: (value) => new Map(value.text().split(';').filter((part) => part.trim() !== '').map((part) => {
-    const [role, written, ...rest] = part.split('=').map((side) => side.trim());
-    if (!role || !written || rest.length > 0) {
-      throw new SettingError('an entry is not of the form role = permissions', 'write reader = notes:read, files:read; admin = *');
-    }
-    const permissions = written.split(',').map((permission) => permission.trim()).filter((permission) => permission !== '');
-    for (const permission of permissions) parsePermission(permission, false);
-    return [role, permissions];
-  })),
+  read: (value) =>
+    new Map(
+      value
+        .text()
+        .split(';')
+        .filter((part) => part.trim() !== '')
+        .map((part) => {
+          const [role, written, ...rest] = part.split('=').map((side) => side.trim());
+          if (!role || !written || rest.length > 0) {
+            throw new SettingError(
+              'an entry is not of the form role = permissions',
+              'write reader = notes:read, files:read; admin = *',
+            );
+          }
+          const permissions = written
+            .split(',')
+            .map((permission) => permission.trim())
+            .filter((permission) => permission !== '');
+          for (const permission of permissions) parsePermission(permission, false);
+          return [role, permissions];
+        }),
+    ),
 };
 
 function readPattern(value: Value): RegExp {
@@ -30,7 +43,10 @@ function readPattern(value: Value): RegExp {
     // The u flag makes an error of Java's own syntax, such as \A, which would otherwise mean something else.
     return new RegExp(`^(?:${new RegExp(source, 'u').source})$`, 'u');
   } catch {
-    throw new SettingError('the value is not a JavaScript regular expression', 'leave out what only Java has, such as (?i), \\A and \\@');
+    throw new SettingError(
+      'the value is not a JavaScript regular expression',
+      'leave out what only Java has, such as (?i), \\A and \\@',
+    );
   }
 }
 
@@ -39,7 +55,9 @@ export const zeppelinProperties = {
   searchBase: distinguishedName('Stands in for userSearchBase and groupSearchBase.'),
   userSearchBase: distinguishedName('Where to search for users; it may have {0}.'),
   userSearchScope: searchScope('How deep to search for users.'),
-  userSearchAttributeName: withoutDefault(attributeName('Searches for the user by this attribute, in place of userDnTemplate.', 'uid')),
+  userSearchAttributeName: withoutDefault(
+    attributeName('Searches for the user by this attribute, in place of userDnTemplate.', 'uid'),
+  ),
   userSearchAttributeTemplate: nameTemplate("That attribute's value; {0} unless set."),
   userSearchFilter: searchFilter('Searches for the user by this filter, with {0} for the name.'),
   userObjectClass: text("The class of a user's entry.", 'person'),

@@ -29,17 +29,23 @@ export interface DataSourceShape {
 }
 
 function synonyms(names: readonly string[], property: ValueProperty<unknown>): Properties {
-  return Object.fromEntries(names.map((name, index) => [name, index === 0 ? property : { ...property, help: `The same as ${names[0]}.` }]));
+  return Object.fromEntries(
+    names.map((name, index) => [name, index === 0 ? property : { ...property, help: `The same as ${names[0]}.` }]),
+  );
 }
 
 function create(shape: DataSourceShape, settings: Readonly<Record<string, unknown>>, context: BuildContext): DataSource {
   const latest = (names: readonly string[] = []): unknown => settings[context.lastSet(...names) ?? ''];
-  const listed = Object.keys(shape.optionLists ?? {}).flatMap((name) => [...(settings[name] as Iterable<Option> | undefined) ?? []]);
+  const listed = Object.keys(shape.optionLists ?? {}).flatMap((name) => [
+    ...((settings[name] as Iterable<Option> | undefined) ?? []),
+  ]);
   const given = Object.keys(shape.options).filter((name) => settings[name] !== undefined);
   const inFileOrder = given.sort((one, other) => (context.lastSet(one, other) === one ? 1 : -1));
   const listedUrl = listed.findLast(([name]) => name.toLowerCase() === 'url')?.[1];
   const vendor = shape.vendor ?? (settings.dataSourceClassName as Vendor | undefined);
-  let url = (latest(shape.url) as JdbcUrl | undefined) ?? (listedUrl === undefined ? vendor && { vendor, options: [] } : parseJdbcUrl(listedUrl));
+  let url =
+    (latest(shape.url) as JdbcUrl | undefined) ??
+    (listedUrl === undefined ? vendor && { vendor, options: [] } : parseJdbcUrl(listedUrl));
   if (!url) {
     const mend = `name the database: --set ${context.name}.${shape.url[0]}=jdbc:... with ${URL_FORM}, and ?user=NAME&password=SECRET`;
     throw new SettingError(`${context.name} ${shape.withoutUrl ?? 'has no URL'}`, mend);
@@ -54,13 +60,18 @@ function create(shape: DataSourceShape, settings: Readonly<Record<string, unknow
 }
 
 export function dataSourceClass(shape: DataSourceShape): ClassSpec<DataSource> {
-  const driver = optional('class', 'Only checked: it must belong to MySQL, MariaDB or PostgreSQL.', (value) => vendorOfClass(value.text()));
+  const driver = optional('class', 'Only checked: it must belong to MySQL, MariaDB or PostgreSQL.', (value) =>
+    vendorOfClass(value.text()),
+  );
   return {
     names: shape.names,
     kind: dataSourceKind,
     help: shape.help,
     properties: {
-      ...synonyms(shape.url, secret(optional('URL', 'The JDBC URL, with any TLS options.', (value) => parseJdbcUrl(value.text())))),
+      ...synonyms(
+        shape.url,
+        secret(optional('URL', 'The JDBC URL, with any TLS options.', (value) => parseJdbcUrl(value.text()))),
+      ),
       ...shape.options,
       ...shape.optionLists,
       ...Object.fromEntries((shape.driver ?? []).map((name) => [name, driver])),

@@ -19,8 +19,10 @@ const driverTuning = {
 };
 
 const mysqlClass = dataSourceClass({
-  names: ['MysqlDataSource', 'MysqlConnectionPoolDataSource']
-    .flatMap((name) => [`com.mysql.cj.jdbc.${name}`, `com.mysql.jdbc.jdbc2.optional.${name}`]),
+  names: ['MysqlDataSource', 'MysqlConnectionPoolDataSource'].flatMap((name) => [
+    `com.mysql.cj.jdbc.${name}`,
+    `com.mysql.jdbc.jdbc2.optional.${name}`,
+  ]),
   help: 'A MySQL or MariaDB database.',
   vendor: 'mysql',
   url: ['url', 'URL'],
@@ -62,19 +64,24 @@ const postgresqlClass = dataSourceClass({
     ...urlOptions('currentSchema', 'options', 'ssl', 'sslMode', 'sslmode', 'sslRootCert', 'sslCert', 'sslKey', 'sslfactory'),
     sslPassword: secret(optionalText('The passphrase of sslKey.')),
   },
-  ignored: { ...driverTuning, ...ignored(['initialConnections', 'applicationName', 'prepareThreshold', 'tcpKeepAlive', 'readOnly']) },
+  ignored: {
+    ...driverTuning,
+    ...ignored(['initialConnections', 'applicationName', 'prepareThreshold', 'tcpKeepAlive', 'readOnly']),
+  },
 });
 
-const refusedClasses = Object.entries(OTHER_DATABASES).map(([database, { classes }]) => defineClass({
-  names: classes,
-  kind: dataSourceKind,
-  help: `Refused: ${database} is not supported.`,
-  properties: {},
-  otherProperties: secret(optionalText('Has no effect.')),
-  create(): never {
-    throw unsupported(database);
-  },
-}));
+const refusedClasses = Object.entries(OTHER_DATABASES).map(([database, { classes }]) =>
+  defineClass({
+    names: classes,
+    kind: dataSourceKind,
+    help: `Refused: ${database} is not supported.`,
+    properties: {},
+    otherProperties: secret(optionalText('Has no effect.')),
+    create(): never {
+      throw unsupported(database);
+    },
+  }),
+);
 
 /** The data sources that come with JDBC drivers. */
 export const driverClasses: readonly ClassSpec<DataSource>[] = [mysqlClass, mariaDbClass, postgresqlClass, ...refusedClasses];

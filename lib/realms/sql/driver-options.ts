@@ -3,11 +3,14 @@ import { SettingError } from '../../ini/schema.js';
 import type { Option } from './jdbc-url.js';
 
 /** Options that protect the connection, or decide where it goes and what it sees. Dropping one is never safe. */
-const WEIGHTY = new RegExp([
-  'ssl|tls|cert|store|cipher|crypt|secur|verif|trust|rsa|fips',
-  'auth|passw|credential|gss|kerberos|jaas|sspi|channelbinding',
-  'socketfactory|localsocket|socks|pipe|sessionvariables|initsql|schema$',
-].join('|'), 'i');
+const WEIGHTY = new RegExp(
+  [
+    'ssl|tls|cert|store|cipher|crypt|secur|verif|trust|rsa|fips',
+    'auth|passw|credential|gss|kerberos|jaas|sspi|channelbinding',
+    'socketfactory|localsocket|socks|pipe|sessionvariables|initsql|schema$',
+  ].join('|'),
+  'i',
+);
 const HARMLESS = /^(?:useInformationSchema|sslResponseTimeout)$/i;
 
 /** The options of a JDBC driver, from its URL and from properties. Names ignore case. */
@@ -52,9 +55,13 @@ export class DriverOptions {
       if (WEIGHTY.test(name) && !HARMLESS.test(name)) {
         // Without a value it may be the tail of a password that has an & in it.
         const shown = value !== '' && /^[\w.-]+$/.test(name) ? `the option ${name}` : 'an option';
-        throw new SettingError(`${shown} is not supported, and is not safe to ignore`, 'remove it; docs/sql.md lists the options that work');
+        throw new SettingError(
+          `${shown} is not supported, and is not safe to ignore`,
+          'remove it; docs/sql.md lists the options that work',
+        );
       }
-      if (/[;?]\s*\w*(ssl|verify)\w*=/i.test(value)) throw new SettingError('a TLS option is inside the value of another', 'join options with &');
+      if (/[;?]\s*\w*(ssl|verify)\w*=/i.test(value))
+        throw new SettingError('a TLS option is inside the value of another', 'join options with &');
     }
   }
 

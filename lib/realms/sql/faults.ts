@@ -6,13 +6,19 @@ export type Refusal = 'unfit' | 'duplicate' | 'conflict';
 
 /** A driver's error without its message, which may quote a parameter. */
 export class StatementError extends Error {
-  constructor(readonly code: string, readonly refusal?: Refusal) {
+  constructor(
+    readonly code: string,
+    readonly refusal?: Refusal,
+  ) {
     super(code);
   }
 }
 
 export class DatabaseError extends UnavailableError {
-  constructor(message: string, readonly refusal?: Refusal) {
+  constructor(
+    message: string,
+    readonly refusal?: Refusal,
+  ) {
     super(message);
   }
 }
@@ -23,7 +29,10 @@ const HINTS: readonly (readonly [codes: RegExp, hint: string])[] = [
   [/^(ECONNREFUSED|EHOSTUNREACH|ENETUNREACH|ETIMEDOUT)$/, 'check that the database is running, and its host and port'],
   [/^(ENOTFOUND|EAI_AGAIN)$/, 'the host name does not resolve'],
   [/^(ECONNRESET|EPIPE|PROTOCOL_CONNECTION_LOST|57P0[123])$/, 'the connection was lost; the database may be restarting'],
-  [/^(ER_ACCESS_DENIED.*|ER_HOST_NOT_PRIVILEGED|28P01|28000)$/, 'check the user and password, and that they may connect from here'],
+  [
+    /^(ER_ACCESS_DENIED.*|ER_HOST_NOT_PRIVILEGED|28P01|28000)$/,
+    'check the user and password, and that they may connect from here',
+  ],
   [/^(ER_(DB|TABLE|COLUMN)ACCESS_DENIED_ERROR|42501)$/, 'the database user lacks a privilege'],
   [/^(ER_BAD_DB_ERROR|ER_NO_DB_ERROR|3D000)$/, 'check the name of the database'],
   [/^(ER_NO_SUCH_TABLE|42P01)$/, 'the statement names a table that does not exist'],
@@ -43,5 +52,8 @@ export function databaseError(what: string, error: unknown): DatabaseError {
   const { code } = (error ?? {}) as { code?: unknown };
   if (typeof code !== 'string') return new DatabaseError(`${what} failed: ${describeFault(error)}`);
   const hint = HINTS.find(([codes]) => codes.test(code))?.[1];
-  return new DatabaseError(`${what} failed: ${code}${hint ? ` (${hint})` : ''}`, error instanceof StatementError ? error.refusal : undefined);
+  return new DatabaseError(
+    `${what} failed: ${code}${hint ? ` (${hint})` : ''}`,
+    error instanceof StatementError ? error.refusal : undefined,
+  );
 }

@@ -23,7 +23,8 @@ export const jdbcRealmClass: ClassSpec<ConfiguredRealm> = defineClass({
   },
   create(settings, context) {
     const { dataSource, timeout } = settings;
-    if (!dataSource) throw new SettingError(`${context.name} has no database`, `add ${context.name}.dataSource = $NAME (docs/sql.md)`);
+    if (!dataSource)
+      throw new SettingError(`${context.name} has no database`, `add ${context.name}.dataSource = $NAME (docs/sql.md)`);
     const lookups = new Lookups(settings, dataSource.dialect);
     const statements = new Statements(context.name, settings, lookups, dataSource.dialect);
     if (dataSource.dialect === 'mysql' && !context.isSet('principalQuery')) {
@@ -35,10 +36,14 @@ export const jdbcRealmClass: ClassSpec<ConfiguredRealm> = defineClass({
       const deadline = performance.now() + timeout;
       return (sql, parameters) => dataSource.query(sql, parameters, Math.max(1, Math.ceil(deadline - performance.now())));
     };
-    const realm = externalRealm({
-      findAccount: (name) => lookups.account(inTime(), name),
-      findGrants: (name) => lookups.grants(inTime(), name),
-    }, settings, context);
+    const realm = externalRealm(
+      {
+        findAccount: (name) => lookups.account(inTime(), name),
+        findGrants: (name) => lookups.grants(inTime(), name),
+      },
+      settings,
+      context,
+    );
     return { ...realm, admin: new SqlAdmin(dataSource, lookups, statements, settings) };
   },
 });

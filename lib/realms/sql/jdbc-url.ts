@@ -12,11 +12,15 @@ export interface JdbcUrl {
   readonly options: readonly Option[];
 }
 
-export const URL_FORM = 'jdbc:mysql://HOST:3306/DATABASE, jdbc:mariadb://HOST:3306/DATABASE or jdbc:postgresql://HOST:5432/DATABASE';
+export const URL_FORM =
+  'jdbc:mysql://HOST:3306/DATABASE, jdbc:mariadb://HOST:3306/DATABASE or jdbc:postgresql://HOST:5432/DATABASE';
 
 /** By name: the word in their URLs and Java packages, and their usual data source classes. */
 export const OTHER_DATABASES: Readonly<Record<string, { readonly word: RegExp; readonly classes: readonly string[] }>> = {
-  Oracle: { word: /\boracle\b/, classes: ['oracle.jdbc.pool.OracleDataSource', 'oracle.jdbc.pool.OracleConnectionPoolDataSource'] },
+  Oracle: {
+    word: /\boracle\b/,
+    classes: ['oracle.jdbc.pool.OracleDataSource', 'oracle.jdbc.pool.OracleConnectionPoolDataSource'],
+  },
   'SQL Server': {
     word: /\b(sqlserver|jtds|microsoft)\b/,
     classes: ['com.microsoft.sqlserver.jdbc.SQLServerDataSource', 'net.sourceforge.jtds.jdbcx.JtdsDataSource'],
@@ -35,7 +39,8 @@ export function unsupported(database: string): SettingError {
   );
 }
 
-const otherDatabase = (text: string): string | undefined => Object.entries(OTHER_DATABASES).find(([, { word }]) => word.test(text))?.[0];
+const otherDatabase = (text: string): string | undefined =>
+  Object.entries(OTHER_DATABASES).find(([, { word }]) => word.test(text))?.[0];
 
 /** The vendor of a Java driver or data source class. */
 export function vendorOfClass(className: string): Vendor {
@@ -62,20 +67,30 @@ export function parseJdbcUrl(url: string): JdbcUrl {
   const [, scheme, rest = ''] = /^jdbc:(\w{1,20}):(.*)$/is.exec(url) ?? [];
   const vendor = scheme?.toLowerCase();
   if (vendor === undefined) throw new SettingError('the value is not a JDBC URL', `write ${URL_FORM}`);
-  if (vendor !== 'mysql' && vendor !== 'mariadb' && vendor !== 'postgresql') throw unsupported(otherDatabase(vendor) ?? `jdbc:${vendor}`);
+  if (vendor !== 'mysql' && vendor !== 'mariadb' && vendor !== 'postgresql')
+    throw unsupported(otherDatabase(vendor) ?? `jdbc:${vendor}`);
   const full = vendor === 'postgresql' && !rest.startsWith('//') ? `///${rest.replace(/^\//, '')}` : rest;
   const [, authority, path = '', query = ''] = /^\/\/([^/?]*)(?:\/([^?;]*))?(?:\?(.*))?$/s.exec(full) ?? [];
   const [, login, address = ''] = /^(?:(.*)@)?(.*)$/s.exec(authority ?? '')!;
   if (/^\w+:\/\//.test(rest) || address.includes(',')) {
-    throw new SettingError('the URL asks for failover or load balancing', 'name one host: the primary, or a proxy in front of the cluster');
+    throw new SettingError(
+      'the URL asks for failover or load balancing',
+      'name one host: the primary, or a proxy in front of the cluster',
+    );
   }
   const [whole, name, ipv6, port] = /^(?:([\w.-]*)|\[([\da-f:.]+)\])(?::(\d{1,5}))?$/i.exec(address) ?? [];
   if (authority === undefined || whole === undefined || Number(port) === 0 || Number(port) > 65535) {
-    throw new SettingError('the URL has no valid host, port and database', `write ${URL_FORM}, with any options after ? and joined by &`);
+    throw new SettingError(
+      'the URL has no valid host, port and database',
+      `write ${URL_FORM}, with any options after ? and joined by &`,
+    );
   }
   // MariaDB's driver takes its URL as written.
   const read = vendor === 'mariadb' ? (text: string) => text : decode;
-  const options = query.split(/&(?:amp;)?/).filter(Boolean).map(splitOption);
+  const options = query
+    .split(/&(?:amp;)?/)
+    .filter(Boolean)
+    .map(splitOption);
   if (login !== undefined) {
     const [user = '', ...password] = login.split(':');
     options.push(['user', user]);

@@ -35,7 +35,10 @@ export class Link {
   }
 
   async #connect(): Promise<Session> {
-    const { dialect, tls: { mode } } = this.target;
+    const {
+      dialect,
+      tls: { mode },
+    } = this.target;
     const { driver } = await (dialect === 'mysql' ? import('./mysql-driver.js') : import('./postgresql-driver.js'));
     try {
       return await this.#open(driver, mode !== 'disable');

@@ -17,7 +17,10 @@ export const lookupProperties = {
     'select password from users where username = ?',
   ),
   userRolesQuery: text("Gives a user's roles, one a row.", 'select role_name from user_roles where username = ?'),
-  permissionsQuery: text("Gives a role's permissions, one a row.", 'select permission from roles_permissions where role_name = ?'),
+  permissionsQuery: text(
+    "Gives a role's permissions, one a row.",
+    'select permission from roles_permissions where role_name = ?',
+  ),
   permissionsLookupEnabled: flag('Whether permissionsQuery is run.', false),
   userPermissionsQuery: optionalText("Gives a user's own permissions, one a row."),
   lockedQuery: optionalText('The account is locked if this gives any value but a false one.'),
@@ -37,9 +40,13 @@ const firstColumn = (rows: Rows): string[] => rows.flatMap(([cell]) => cell?.toS
 export class Lookups {
   readonly #queries = new Map<LookupName, { readonly sql: string; readonly placeholders: number }>();
 
-  constructor(private readonly settings: Settings<typeof lookupProperties>, dialect: Dialect) {
+  constructor(
+    private readonly settings: Settings<typeof lookupProperties>,
+    dialect: Dialect,
+  ) {
     for (const name of Object.keys(lookupProperties).filter((key): key is LookupName => key.endsWith('Query'))) {
-      const salted = name === 'authenticationQuery' && settings.saltStyle === 'COLUMN' && settings[name] === lookupProperties[name].default;
+      const salted =
+        name === 'authenticationQuery' && settings.saltStyle === 'COLUMN' && settings[name] === lookupProperties[name].default;
       const sql = salted ? SALTED_QUERY : settings[name];
       if (sql === undefined || (name === 'permissionsQuery' && !settings.permissionsLookupEnabled)) continue;
       const placeholders = countPlaceholders(sql, dialect);

@@ -31,7 +31,8 @@ async function refuseCoercion(connection: Connection, parameters: readonly strin
   const [warnings] = await connection.query('show warnings');
   const texts = parameters.filter((text) => !/^-?\d+$/.test(text));
   for (const [level, code, message] of warnings as unknown as [string, number, string][]) {
-    const coerced = code === BAD_NUMBER ? texts.some((text) => quotes(message, text)) : level !== 'Note' && VALUE_DAMAGED.has(code);
+    const coerced =
+      code === BAD_NUMBER ? texts.some((text) => quotes(message, text)) : level !== 'Note' && VALUE_DAMAGED.has(code);
     if (coerced) throw new StatementError(`warning ${code}`, 'unfit');
   }
 }
@@ -45,12 +46,17 @@ function resultOf(answer: unknown, fields: FieldPacket[] | FieldPacket[][] | und
   if (!Array.isArray(answer)) return { rows: [], changed: (answer as ResultSetHeader).affectedRows };
   // A procedure answers with a list of results.
   if (Array.isArray(fields?.[0])) return resultOf(answer[0], fields[0]);
-  return { rows: (answer as Value[][]).map((row) => row.map((value, index) => cellOf(value, fields?.[index] as FieldPacket))), changed: 0 };
+  return {
+    rows: (answer as Value[][]).map((row) => row.map((value, index) => cellOf(value, fields?.[index] as FieldPacket))),
+    changed: 0,
+  };
 }
 
 async function run(connection: Connection, sql: string, parameters: readonly string[]): Promise<Result> {
   try {
-    const result = resultOf(...await (parameters.length > 0 ? connection.execute(sql, [...parameters]) : connection.query(sql)));
+    const result = resultOf(
+      ...(await (parameters.length > 0 ? connection.execute(sql, [...parameters]) : connection.query(sql))),
+    );
     if (parameters.length > 0 && result.rows.length + result.changed > 0) await refuseCoercion(connection, parameters);
     return result;
   } catch (error) {
@@ -64,11 +70,22 @@ export const driver: Driver = {
     // mysql2 gives TLS no name for an IP address. Node then checks the certificate against `_host`, or else "localhost".
     const stream = Object.assign(socket.connect(port, host), { _host: host });
     const connection = await mysql.createConnection({
-      stream, host, port, database, user, password, allowPublicKeyRetrieval,
-      ssl: encrypted ? { ...keys, rejectUnauthorized: mode.startsWith('verify'), verifyIdentity: mode === 'verify-full' } : undefined,
+      stream,
+      host,
+      port,
+      database,
+      user,
+      password,
+      allowPublicKeyRetrieval,
+      ssl: encrypted
+        ? { ...keys, rejectUnauthorized: mode.startsWith('verify'), verifyIdentity: mode === 'verify-full' }
+        : undefined,
       flags: ['-LOCAL_FILES'],
       connectTimeout: 0,
-      rowsAsArray: true, dateStrings: true, jsonStrings: true, supportBigNumbers: true,
+      rowsAsArray: true,
+      dateStrings: true,
+      jsonStrings: true,
+      supportBigNumbers: true,
     });
     connection.on('error', () => socket.destroy());
     return {

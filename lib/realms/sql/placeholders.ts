@@ -4,11 +4,16 @@ export type Dialect = 'mysql' | 'postgresql';
 const TOKENS: Readonly<Record<Dialect, RegExp>> = {
   // The server runs what is inside /*! */, so that is no comment.
   mysql: /'(?:[^'\\]|\\.)*'?|"(?:[^"\\]|\\.)*"?|`[^`]*`?|(?:#|--(?=[\0- ]|$))[^\n]*|\/\*(?!M?!).*?(?:\*\/|$)|./sy,
-  postgresql: new RegExp([
-    /[eE]'(?:[^'\\]|\\.|'')*'?|'[^']*'?|"[^"]*"?|--[^\r\n]*|\/\*|\?\?/,
-    /(\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$).*?(?:\1|$)/,
-    /[A-Za-z_\x80-\uffff][\w$\x80-\uffff]*|./,
-  ].map(({ source }) => source).join('|'), 'sy'),
+  postgresql: new RegExp(
+    [
+      /[eE]'(?:[^'\\]|\\.|'')*'?|'[^']*'?|"[^"]*"?|--[^\r\n]*|\/\*|\?\?/,
+      /(\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$).*?(?:\1|$)/,
+      /[A-Za-z_\x80-\uffff][\w$\x80-\uffff]*|./,
+    ]
+      .map(({ source }) => source)
+      .join('|'),
+    'sy',
+  ),
 };
 
 function endOfNestedComment(sql: string, start: number): number {

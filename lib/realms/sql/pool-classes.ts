@@ -6,13 +6,14 @@ import { splitOption } from './jdbc-url.js';
 
 const help = 'A pool of connections to the database that its URL names.';
 
-const tuning = (names: string): Properties => (
-  ignored(names.split(/\s+/), "the gateway's pool opens and renews connections by itself, within the realm's timeout")
-);
+const tuning = (names: string): Properties =>
+  ignored(names.split(/\s+/), "the gateway's pool opens and renews connections by itself, within the realm's timeout");
 
-const connectionProperties = secret(optional('text', 'Options of the driver, as name=value;name=value.', (value) => (
-  value.text().split(';').filter(Boolean).map(splitOption)
-)));
+const connectionProperties = secret(
+  optional('text', 'Options of the driver, as name=value;name=value.', (value) =>
+    value.text().split(';').filter(Boolean).map(splitOption),
+  ),
+);
 
 const COMMONS_TUNING = `initialSize minIdle maxIdle maxWait validationQuery validationQueryTimeout testOnBorrow testOnReturn testWhileIdle
   timeBetweenEvictionRunsMillis minEvictableIdleTimeMillis numTestsPerEvictionRun poolPreparedStatements maxOpenPreparedStatements
@@ -27,8 +28,13 @@ export const poolClasses: readonly ClassSpec<DataSource>[] = [
     size: ['maximumPoolSize'],
     driver: ['driverClassName', 'dataSourceClassName'],
     options: login('username'),
-    optionLists: { dataSourceProperties: secret(map('Options of the driver, or url, serverName, portNumber, databaseName, user and password.')) },
-    ignored: tuning(`minimumIdle connectionTimeout idleTimeout maxLifetime keepaliveTime validationTimeout connectionTestQuery poolName
+    optionLists: {
+      dataSourceProperties: secret(
+        map('Options of the driver, or url, serverName, portNumber, databaseName, user and password.'),
+      ),
+    },
+    ignored:
+      tuning(`minimumIdle connectionTimeout idleTimeout maxLifetime keepaliveTime validationTimeout connectionTestQuery poolName
       autoCommit readOnly leakDetectionThreshold initializationFailTimeout registerMbeans transactionIsolation`),
   }),
   dataSourceClass({
@@ -39,18 +45,26 @@ export const poolClasses: readonly ClassSpec<DataSource>[] = [
     driver: ['driverClassName'],
     options: login('username'),
     optionLists: { connectionProperties },
-    ignored: tuning(`${COMMONS_TUNING} filters name dbType keepAlive maxEvictableIdleTimeMillis maxPoolPreparedStatementPerConnectionSize`),
+    ignored: tuning(
+      `${COMMONS_TUNING} filters name dbType keepAlive maxEvictableIdleTimeMillis maxPoolPreparedStatementPerConnectionSize`,
+    ),
   }),
   dataSourceClass({
-    names: ['org.apache.commons.dbcp2', 'org.apache.commons.dbcp', 'org.apache.tomcat.dbcp.dbcp2', 'org.apache.tomcat.dbcp.dbcp']
-      .map((javaPackage) => `${javaPackage}.BasicDataSource`),
+    names: [
+      'org.apache.commons.dbcp2',
+      'org.apache.commons.dbcp',
+      'org.apache.tomcat.dbcp.dbcp2',
+      'org.apache.tomcat.dbcp.dbcp',
+    ].map((javaPackage) => `${javaPackage}.BasicDataSource`),
     help,
     url: ['url'],
     size: ['maxTotal', 'maxActive'],
     driver: ['driverClassName'],
     options: login('username'),
     optionLists: { connectionProperties },
-    ignored: tuning(`${COMMONS_TUNING} maxWaitMillis maxConnLifetimeMillis testOnCreate removeAbandonedOnBorrow removeAbandonedOnMaintenance`),
+    ignored: tuning(
+      `${COMMONS_TUNING} maxWaitMillis maxConnLifetimeMillis testOnCreate removeAbandonedOnBorrow removeAbandonedOnMaintenance`,
+    ),
   }),
   dataSourceClass({
     names: ['com.jolbox.bonecp.BoneCPDataSource'],
@@ -59,7 +73,8 @@ export const poolClasses: readonly ClassSpec<DataSource>[] = [
     size: ['maxConnectionsPerPartition'],
     driver: ['driverClass'],
     options: login('username', 'user'),
-    ignored: tuning(`partitionCount minConnectionsPerPartition acquireIncrement acquireRetryAttempts statementsCacheSize releaseHelperThreads
+    ignored:
+      tuning(`partitionCount minConnectionsPerPartition acquireIncrement acquireRetryAttempts statementsCacheSize releaseHelperThreads
       idleConnectionTestPeriod idleConnectionTestPeriodInMinutes idleMaxAge idleMaxAgeInMinutes idleMaxAgeInSeconds
       connectionTestStatement connectionTimeoutInMs maxConnectionAgeInSeconds lazyInit poolName defaultAutoCommit`),
   }),
@@ -70,7 +85,8 @@ export const poolClasses: readonly ClassSpec<DataSource>[] = [
     size: ['maxPoolSize'],
     driver: ['driverClass'],
     options: login('user'),
-    ignored: tuning(`minPoolSize initialPoolSize acquireIncrement acquireRetryAttempts acquireRetryDelay checkoutTimeout maxIdleTime
+    ignored:
+      tuning(`minPoolSize initialPoolSize acquireIncrement acquireRetryAttempts acquireRetryDelay checkoutTimeout maxIdleTime
       maxConnectionAge maxStatements maxStatementsPerConnection idleConnectionTestPeriod preferredTestQuery testConnectionOnCheckin
       testConnectionOnCheckout numHelperThreads autoCommitOnClose breakAfterAcquireFailure dataSourceName`),
   }),
@@ -80,7 +96,10 @@ export const poolClasses: readonly ClassSpec<DataSource>[] = [
     url: ['url'],
     size: ['maxPoolSize'],
     options: login('user', 'username'),
-    ignored: ignored(['resourceName', 'resourceRef', 'requiredType', 'jndiEnvironment'], 'there is no JNDI here; url names the database'),
+    ignored: ignored(
+      ['resourceName', 'resourceRef', 'requiredType', 'jndiEnvironment'],
+      'there is no JNDI here; url names the database',
+    ),
     withoutUrl: 'looks its database up in JNDI, which only a Java container has',
   }),
 ];

@@ -21,7 +21,11 @@ export class Pool implements DataSource, Resource {
   readonly #aborts = new Set<(why: string) => void>();
   #closed = false;
 
-  constructor(readonly name: string, private readonly target: Target, private readonly size: number) {
+  constructor(
+    readonly name: string,
+    private readonly target: Target,
+    private readonly size: number,
+  ) {
     this.dialect = target.dialect;
     this.#what = `data source ${name}`;
   }
@@ -68,7 +72,8 @@ export class Pool implements DataSource, Resource {
 
   #borrow<T>(timeout: number, use: (link: Link) => Promise<T>): Promise<T> {
     if (this.#closed) return Promise.reject(new DatabaseError(`${this.#what} is closed`));
-    if (this.#waiting.size >= MOST_WAITING) return Promise.reject(new DatabaseError(`${this.#what} has too many queries waiting`));
+    if (this.#waiting.size >= MOST_WAITING)
+      return Promise.reject(new DatabaseError(`${this.#what} has too many queries waiting`));
     return new Promise((resolve, reject) => {
       let held: Link | undefined;
       const finish = (): void => {
@@ -79,7 +84,7 @@ export class Pool implements DataSource, Resource {
       };
       const start = (link: Link): void => {
         this.#waiting.delete(start);
-        this.#busy.add(held = link);
+        this.#busy.add((held = link));
         use(link).finally(finish).then(resolve, reject);
       };
       const abort = (why: string): void => {

@@ -23,7 +23,9 @@ async function run(client: pg.Client, sql: string, parameters: readonly string[]
   // The extended protocol takes one statement only, with or without parameters.
   const query = { text: numberPlaceholders(sql), values: [...parameters], rowMode: 'array' as const, queryMode: 'extended' };
   const { rows, rowCount, command } = await client.query<Cell[]>(query).catch((error: unknown) => {
-    throw error instanceof pg.DatabaseError && error.severity !== 'FATAL' ? new StatementError(error.code ?? '', refusalFor(error)) : error;
+    throw error instanceof pg.DatabaseError && error.severity !== 'FATAL'
+      ? new StatementError(error.code ?? '', refusalFor(error))
+      : error;
   });
   if (sql === 'commit' && command === 'ROLLBACK') throw new StatementError('25P02');
   return { rows, changed: command === 'SELECT' ? 0 : (rowCount ?? 0) };
@@ -35,12 +37,17 @@ function cancel({ host, port }: Target, client: pg.Client): void {
   const request = Buffer.alloc(16);
   [request.length, CANCEL_REQUEST, processID, secretKey].forEach((number, index) => request.writeInt32BE(number | 0, index * 4));
   const socket = connect({ host, port, timeout: 1000 }).unref();
-  socket.on('error', () => {}).on('timeout', () => socket.destroy()).end(request);
+  socket
+    .on('error', () => {})
+    .on('timeout', () => socket.destroy())
+    .end(request);
 }
 
 /** pg gives these no code. */
 const CODES: readonly (readonly [RegExp, string])[] = [
-  [/does not support SSL/, 'NO_SSL_SUPPORT'], [/^SASL.*password/, '28P01'], [/terminated/, 'ECONNRESET'],
+  [/does not support SSL/, 'NO_SSL_SUPPORT'],
+  [/^SASL.*password/, '28P01'],
+  [/terminated/, 'ECONNRESET'],
 ];
 
 function withCode(error: Error): never {
@@ -49,11 +56,22 @@ function withCode(error: Error): never {
 
 export const driver: Driver = {
   async open(target, socket, encrypted) {
-    const { host, port, database, user, password = '', startupOptions, tls: { mode, ...keys } } = target;
+    const {
+      host,
+      port,
+      database,
+      user,
+      password = '',
+      startupOptions,
+      tls: { mode, ...keys },
+    } = target;
     const anyName = mode === 'verify-full' ? {} : { checkServerIdentity: () => undefined };
     const client = new pg.Client({
       stream: () => socket,
-      host, port, user, types,
+      host,
+      port,
+      user,
+      types,
       database: database ?? user,
       // As a function, so that an empty one is not looked up in PGPASSWORD or ~/.pgpass.
       password: () => password,
@@ -65,7 +83,7 @@ export const driver: Driver = {
     await client.connect().catch(withCode);
     return {
       query: (sql, parameters) => run(client, sql, parameters).catch(withCode),
-      begin: async () => void await run(client, 'begin isolation level serializable', []).catch(withCode),
+      begin: async () => void (await run(client, 'begin isolation level serializable', []).catch(withCode)),
       cancel: () => cancel(target, client),
     };
   },

@@ -53,16 +53,19 @@ export class SqlAdmin implements AccountAdmin {
         if ((await this.lookups.rows(query, lookup, name)).length > 0) throw duplicate(name);
       }
       // The lookups may leave out a disabled account, whose name is taken all the same.
-      if (listUsers && (await query(listUsers, [])).rows.some(([cell]) => cell?.toString().toLowerCase() === name.toLowerCase())) throw duplicate(name);
+      if (listUsers && (await query(listUsers, [])).rows.some(([cell]) => cell?.toString().toLowerCase() === name.toLowerCase()))
+        throw duplicate(name);
       await query(insertUser, [name, ...columns]).catch((error: unknown) => {
         throw refusalOf(error) === 'duplicate' ? duplicate(name) : error;
       });
       // Roles left behind by an earlier holder of the name must not pass to this one.
       if (deleteRoles) await query(deleteRoles, [name]);
-      else if (deleteRoles === undefined && (await this.lookups.roles(query, name)).length > 0) this.statements.need('deleteRolesStatement');
+      else if (deleteRoles === undefined && (await this.lookups.roles(query, name)).length > 0)
+        this.statements.need('deleteRolesStatement');
       for (const role of new Set(roles)) {
         const { changed } = await query(insertRole, [name, role]);
-        if (changed === 0) throw new AccountError('invalid', `insertRoleStatement added no row for ${printable(role)}; is there such a role?`);
+        if (changed === 0)
+          throw new AccountError('invalid', `insertRoleStatement added no row for ${printable(role)}; is there such a role?`);
       }
       await this.#readBack(query, name, columns, 'insertUserStatement');
     });
@@ -70,7 +73,7 @@ export class SqlAdmin implements AccountAdmin {
 
   async setPassword(typed: string, password: string): Promise<void> {
     const update = this.statements.need('updatePasswordStatement');
-    const name = await this.lookups.principal(this.#query, typed) ?? typed;
+    const name = (await this.lookups.principal(this.#query, typed)) ?? typed;
     // The column may ignore case, but a salt does not.
     const mustBeExact = this.settings.saltStyle === 'EXTERNAL' && this.statements.find('listUsersQuery') !== undefined;
     if (mustBeExact && !(await this.#names()).includes(name)) throw unknown(name);
@@ -83,7 +86,7 @@ export class SqlAdmin implements AccountAdmin {
 
   async remove(typed: string): Promise<void> {
     const [deleteUser, deleteRoles] = [this.statements.need('deleteUserStatement'), this.statements.need('deleteRolesStatement')];
-    const name = await this.lookups.principal(this.#query, typed) ?? typed;
+    const name = (await this.lookups.principal(this.#query, typed)) ?? typed;
     await this.#change(async (query) => {
       if (deleteRoles) await query(deleteRoles, [name]);
       expectOneUser(await query(deleteUser, [name]), name);
@@ -105,7 +108,10 @@ export class SqlAdmin implements AccountAdmin {
     // The query may leave out a disabled account, whose password can still be set.
     if (rows.length === 0 && statement === 'updatePasswordStatement') return;
     if (rows.length === 1 && columns.every((value, index) => rows[0]![index]?.toString() === value)) return;
-    throw new AccountError('unwritable', `authenticationQuery does not give back what ${statement} stored, so nothing was changed`);
+    throw new AccountError(
+      'unwritable',
+      `authenticationQuery does not give back what ${statement} stored, so nothing was changed`,
+    );
   }
 
   async #change(work: (query: Query) => Promise<void>): Promise<void> {
@@ -114,7 +120,10 @@ export class SqlAdmin implements AccountAdmin {
         return await this.source.transaction(work, this.settings.timeout);
       } catch (error) {
         if (refusalOf(error) === 'unfit') {
-          throw new AccountError('invalid', "a name, role or hash does not fit its column's type, length or character set, so nothing was changed");
+          throw new AccountError(
+            'invalid',
+            "a name, role or hash does not fit its column's type, length or character set, so nothing was changed",
+          );
         }
         if (refusalOf(error) !== 'conflict' || attempt === ATTEMPTS) throw error;
         await sleep(attempt * (20 + Math.random() * 50));

@@ -47,7 +47,9 @@ export class Statements {
     this.#defaults = defaults(settings.saltStyle === 'COLUMN');
     for (const name of Object.keys(statementProperties) as StatementName[]) {
       const [usual, ...parameters] = this.#defaults[name];
-      const sql = settings[name] ?? (lookups.isDefault(name.includes('Role') ? 'userRolesQuery' : 'authenticationQuery') ? usual : undefined);
+      const sql =
+        settings[name] ??
+        (lookups.isDefault(name.includes('Role') ? 'userRolesQuery' : 'authenticationQuery') ? usual : undefined);
       if (sql === undefined) continue;
       const count = countPlaceholders(sql, dialect);
       if (count !== parameters.length && !(sql === '' && name === 'deleteRolesStatement')) {

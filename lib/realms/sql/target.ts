@@ -8,7 +8,10 @@ import { tlsOf } from './tls-options.js';
 
 function startupOptionsOf(options: DriverOptions): string | undefined {
   const schema = options.last('currentSchema');
-  return [options.last('options'), schema && `-c search_path=${schema.replace(/[\\\s]/g, '\\$&')}`].filter(Boolean).join(' ') || undefined;
+  return (
+    [options.last('options'), schema && `-c search_path=${schema.replace(/[\\\s]/g, '\\$&')}`].filter(Boolean).join(' ') ||
+    undefined
+  );
 }
 
 /** A property goes before the same thing in the URL, so that --set can change it. */
@@ -20,7 +23,8 @@ export function targetOf(url: JdbcUrl, properties: readonly Option[], context: B
   const target: Target = {
     dialect: postgresql ? 'postgresql' : 'mysql',
     host,
-    port: parseInteger(options.last('port', 'portNumber', 'portNumbers') ?? '0', 0, 65535) || url.port || (postgresql ? 5432 : 3306),
+    port:
+      parseInteger(options.last('port', 'portNumber', 'portNumbers') ?? '0', 0, 65535) || url.port || (postgresql ? 5432 : 3306),
     database: options.last('databaseName') ?? url.database,
     user: options.last('user', 'username'),
     password: options.last('password'),

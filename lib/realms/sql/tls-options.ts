@@ -21,8 +21,14 @@ export interface Tls {
 
 const SPELLINGS = new Map<string, Mode>([
   ...MODES.map((mode) => [mode, mode] as const),
-  ['disabled', 'disable'], ['false', 'disable'], ['allow', 'prefer'], ['preferred', 'prefer'], ['required', 'require'], ['trust', 'require'],
-  ['verify-identity', 'verify-full'], ['true', 'verify-full'],
+  ['disabled', 'disable'],
+  ['false', 'disable'],
+  ['allow', 'prefer'],
+  ['preferred', 'prefer'],
+  ['required', 'require'],
+  ['trust', 'require'],
+  ['verify-identity', 'verify-full'],
+  ['true', 'verify-full'],
 ]);
 
 function namedMode(options: DriverOptions): Mode | undefined {
@@ -35,7 +41,10 @@ function namedMode(options: DriverOptions): Mode | undefined {
 function skipsValidation(options: DriverOptions): boolean {
   const factory = options.only('sslfactory');
   if (factory !== undefined && !/^org\.postgresql\.ssl\.(jdbc4\.)?(NonValidating|LibPQ|DefaultJavaSSL)Factory$/.test(factory)) {
-    throw new SettingError('sslfactory names Java code, which the gateway cannot run', 'use sslmode=verify-full and sslrootcert=FILE');
+    throw new SettingError(
+      'sslfactory names Java code, which the gateway cannot run',
+      'use sslmode=verify-full and sslrootcert=FILE',
+    );
   }
   return options.flag('trustServerCertificate') === true || factory?.includes('NonValidating') === true;
 }
@@ -56,7 +65,11 @@ function modeOf(vendor: Vendor, options: DriverOptions, hasCa: boolean, context:
   const mode = MODES.findLast((candidate) => asked.includes(candidate)) ?? (off || vendor === 'mariadb' ? 'disable' : 'prefer');
   if (on && mode === 'require' && !named && !trusting) {
     // Connector/J 5 verifies here and 8 does not, and the file cannot say which was meant.
-    context.warn('unverified-tls', 'useSSL=true encrypts, but does not verify the server', 'write sslMode=VERIFY_IDENTITY, or sslMode=REQUIRED');
+    context.warn(
+      'unverified-tls',
+      'useSSL=true encrypts, but does not verify the server',
+      'write sslMode=VERIFY_IDENTITY, or sslMode=REQUIRED',
+    );
   }
   return mode;
 }
@@ -68,7 +81,10 @@ function readPem(options: DriverOptions, folder: string, ...names: string[]): st
     ? written.replace(/(-----BEGIN [A-Z ]+-----)\s*(.*?)\s*(-----END [A-Z ]+-----)/gs, '$1\n$2\n$3\n')
     : readNamedFile(resolve(folder, written.replace(/^(file|classpath):/, ''))).content.toString();
   if (pem.includes('-----BEGIN')) return pem;
-  throw new SettingError(`${names.join(' or ')} names a file that is not PEM`, 'convert it with openssl, or keytool -exportcert -rfc');
+  throw new SettingError(
+    `${names.join(' or ')} names a file that is not PEM`,
+    'convert it with openssl, or keytool -exportcert -rfc',
+  );
 }
 
 function minVersionOf(options: DriverOptions): Tls['minVersion'] {
@@ -89,12 +105,18 @@ export function tlsOf(vendor: Vendor, options: DriverOptions, context: BuildCont
   const mode = modeOf(vendor, options, keys.ca !== undefined, context);
   if (!keys.cert !== !keys.key) throw new SettingError('a client certificate is only partly set', 'give both sslcert and sslkey');
   if (vendor === 'postgresql' && mode === 'verify-ca' && !keys.ca) {
-    throw new SettingError('verify-ca with no CA would accept any public certificate', 'add sslrootcert=FILE, or use sslmode=verify-full');
+    throw new SettingError(
+      'verify-ca with no CA would accept any public certificate',
+      'add sslrootcert=FILE, or use sslmode=verify-full',
+    );
   }
   try {
     if (keys.key) createSecureContext(keys);
   } catch {
-    throw new SettingError('sslcert and sslkey cannot be used together', 'check that the key belongs to the certificate, and sslpassword');
+    throw new SettingError(
+      'sslcert and sslkey cannot be used together',
+      'check that the key belongs to the certificate, and sslpassword',
+    );
   }
   return { mode, ...keys };
 }

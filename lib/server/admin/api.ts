@@ -7,7 +7,12 @@ import type { Live } from '../live.js';
 
 /** Answered as `{ status, error, detail }`. */
 export class ApiError extends Error {
-  constructor(readonly status: number, readonly code: string, detail: string, readonly headers: readonly string[] = []) {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    detail: string,
+    readonly headers: readonly string[] = [],
+  ) {
     super(detail);
   }
 }
@@ -35,11 +40,17 @@ const MOST_LISTED = 10_000;
 
 const listSessions: Endpoint['answer'] = async ({ live, query }) => {
   const limit = Number(query.get('limit') ?? 1000);
-  if (!Number.isInteger(limit) || limit < 1 || limit > MOST_LISTED) throw new RequestError(`limit is a number from 1 to ${MOST_LISTED}.`);
+  if (!Number.isInteger(limit) || limit < 1 || limit > MOST_LISTED)
+    throw new RequestError(`limit is a number from 1 to ${MOST_LISTED}.`);
   const found = await live.services.sessions.control.list(query.get('user') ?? undefined, limit + 1);
-  const sessions = found.slice(0, limit).map(({ handle, user, createdAt, lastSeen }) => (
-    { handle, user, createdAt: new Date(createdAt).toISOString(), lastSeen: new Date(lastSeen).toISOString() }
-  ));
+  const sessions = found
+    .slice(0, limit)
+    .map(({ handle, user, createdAt, lastSeen }) => ({
+      handle,
+      user,
+      createdAt: new Date(createdAt).toISOString(),
+      lastSeen: new Date(lastSeen).toISOString(),
+    }));
   return { body: { sessions, more: found.length > limit } };
 };
 
@@ -50,25 +61,32 @@ const revokeByUser: Endpoint['answer'] = async ({ live, query }) => {
 };
 
 const revokeByHandle: Endpoint['answer'] = async ({ live, part }) => {
-  if (/^[\da-f]{32}$/.test(part) && (await live.services.sessions.control.revoke(part))) return { body: { revoked: 1 }, subject: part };
+  if (/^[\da-f]{32}$/.test(part) && (await live.services.sessions.control.revoke(part)))
+    return { body: { revoked: 1 }, subject: part };
   throw new ApiError(404, 'notFound', 'No session has this handle.');
 };
 
 const unlock: Endpoint['answer'] = async ({ live, query }) => {
   const [user, address] = [query.get('user'), query.get('address')];
-  if (Boolean(user) === Boolean(address) || (address && isIP(address) === 0)) throw new RequestError('Name one of ?user=NAME and ?address=IP.');
+  if (Boolean(user) === Boolean(address) || (address && isIP(address) === 0))
+    throw new RequestError('Name one of ?user=NAME and ?address=IP.');
   await live.services.logins.lockout.unlock(user ? { user } : { address: address! });
   return { body: { unlocked: user || address }, subject: user || address! };
 };
 
-async function readNewUser({ headers, readBody }: RequestDescription): Promise<{ name: string; password: string; roles: string[]; realm?: string }> {
+async function readNewUser({
+  headers,
+  readBody,
+}: RequestDescription): Promise<{ name: string; password: string; roles: string[]; realm?: string }> {
   // A form on another site cannot send this type, and a browser might add an operator's credentials to one.
-  if (!/^application\/json\b/i.test(headers['content-type'] ?? '')) throw new ApiError(415, 'unsupportedType', 'Send Content-Type: application/json.');
+  if (!/^application\/json\b/i.test(headers['content-type'] ?? ''))
+    throw new ApiError(415, 'unsupportedType', 'Send Content-Type: application/json.');
   const body = (await readBody!(LARGEST_BODY)).toString();
   try {
     const { name, password, roles = [], realm, ...others } = JSON.parse(body) as Record<string, unknown>;
     const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
-    const sound = isText(name) && isText(password) && Array.isArray(roles) && roles.every(isText) && (realm === undefined || isText(realm));
+    const sound =
+      isText(name) && isText(password) && Array.isArray(roles) && roles.every(isText) && (realm === undefined || isText(realm));
     if (sound && Object.keys(others).length === 0) return { name, password, roles: [...new Set(roles)], realm };
   } catch {
     // The parser's own message would quote the password.

@@ -7,8 +7,15 @@ import type { Runtime } from '../runtime.js';
 const PROBE_TIMEOUT = 2000;
 
 async function readiness({ live, stores }: Runtime, front: Front): Promise<Reply> {
-  const passes = (probe: () => unknown): Promise<boolean> => withinTime('probe', PROBE_TIMEOUT, probe).then(() => true, () => false);
-  const [upstream, store] = await Promise.all([live.upstream && passes(() => live.upstream!.probe()), passes(() => stores.probe())]);
+  const passes = (probe: () => unknown): Promise<boolean> =>
+    withinTime('probe', PROBE_TIMEOUT, probe).then(
+      () => true,
+      () => false,
+    );
+  const [upstream, store] = await Promise.all([
+    live.upstream && passes(() => live.upstream!.probe()),
+    passes(() => stores.probe()),
+  ]);
   const checks = { listening: front.isServing(), rules: live.rules.access !== undefined, store, upstream };
   const ready = !Object.values(checks).includes(false);
   return json(ready ? 200 : 503, 'served', { ready, checks });
@@ -16,7 +23,13 @@ async function readiness({ live, stores }: Runtime, front: Front): Promise<Reply
 
 async function exposition({ metrics }: Runtime, front: Front): Promise<Reply> {
   const { type, text } = await metrics!.expose(await front.workerMetrics());
-  return { action: 'reply', status: 200, reason: 'served', headers: [], content: { type: 'bytes', mediaType: type, bytes: Buffer.from(text) } };
+  return {
+    action: 'reply',
+    status: 200,
+    reason: 'served',
+    headers: [],
+    content: { type: 'bytes', mediaType: type, bytes: Buffer.from(text) },
+  };
 }
 
 /** These need no login, so they tell nothing of users or addresses. */

@@ -32,8 +32,12 @@ async function authenticate({ services }: Live, { headers, clientAddress }: Requ
   const credentials = /^basic +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
   const outcome = credentials === undefined ? undefined : await services.logins.withBasic(credentials, clientAddress);
   if (outcome && !outcome.failure) return outcome.identity;
-  if (outcome?.retryAfterSeconds) throw new ApiError(429, 'tooManyAttempts', 'Too many failed logins.', ['Retry-After', String(outcome.retryAfterSeconds)]);
-  throw new ApiError(401, 'loginRequired', 'Send a name and password by Basic.', ['WWW-Authenticate', 'Basic realm="shiro-gateway admin", charset="UTF-8"']);
+  if (outcome?.retryAfterSeconds)
+    throw new ApiError(429, 'tooManyAttempts', 'Too many failed logins.', ['Retry-After', String(outcome.retryAfterSeconds)]);
+  throw new ApiError(401, 'loginRequired', 'Send a name and password by Basic.', [
+    'WWW-Authenticate',
+    'Basic realm="shiro-gateway admin", charset="UTF-8"',
+  ]);
 }
 
 async function answer({ runtime, front, reloader }: Administered, live: Live, request: RequestDescription): Promise<Reply> {
@@ -43,7 +47,11 @@ async function answer({ runtime, front, reloader }: Administered, live: Live, re
   const here = ENDPOINTS.filter((candidate) => candidate.path.test(path));
   const endpoint = here.find(({ method }) => method === request.method);
   if (here.length === 0) throw new ApiError(404, 'notFound', 'There is nothing at this path.');
-  if (!endpoint) throw new ApiError(405, 'methodNotAllowed', 'This path takes another method.', ['Allow', here.map(({ method }) => method).join(', ')]);
+  if (!endpoint)
+    throw new ApiError(405, 'methodNotAllowed', 'This path takes another method.', [
+      'Allow',
+      here.map(({ method }) => method).join(', '),
+    ]);
 
   const identity = await authenticate(live, request);
   const audit = { user: identity.user, address: request.clientAddress, action: endpoint.permission };
@@ -53,7 +61,11 @@ async function answer({ runtime, front, reloader }: Administered, live: Live, re
   }
   const part = endpoint.path.exec(path)![1] ?? '';
   const reload = (): Promise<boolean> => reloader.reload('admin');
-  const { status = 200, body, subject } = await endpoint.answer({ live, request, query: new URLSearchParams(search), part, reload });
+  const {
+    status = 200,
+    body,
+    subject,
+  } = await endpoint.answer({ live, request, query: new URLSearchParams(search), part, reload });
   runtime.log.write('info', 'admin', { ...audit, subject });
   return json(status, 'served', body);
 }
@@ -61,21 +73,27 @@ async function answer({ runtime, front, reloader }: Administered, live: Live, re
 async function serve(administered: Administered, { incoming, response, expectsContinue }: Arrival): Promise<void> {
   const { live } = administered.runtime;
   const { trustedProxies, timeouts, pages } = live.policy.gateway;
-  const body = (limit: number): Promise<Buffer> => readBody(incoming, limit, timeouts.clientBody, () => expectsContinue && response.writeContinue());
+  const body = (limit: number): Promise<Buffer> =>
+    readBody(incoming, limit, timeouts.clientBody, () => expectsContinue && response.writeContinue());
   let reply: Reply;
   try {
     reply = await live.during(() => answer(administered, live, describeRequest(incoming, trustedProxies, body)));
   } catch (error) {
     if (!(error instanceof ApiError) && !(error instanceof RequestError)) administered.runtime.log.fault(error);
-    reply = error instanceof ApiError
-      ? json(error.status, 'served', { status: error.status, error: error.code, detail: error.message }, error.headers)
-      : refusalFor(AS_SCRIPT, error);
+    reply =
+      error instanceof ApiError
+        ? json(error.status, 'served', { status: error.status, error: error.code, detail: error.message }, error.headers)
+        : refusalFor(AS_SCRIPT, error);
   }
   sendReply(response, reply, pages);
 }
 
 export async function openAdmin(address: ListenAddress, administered: Administered): Promise<Listener> {
-  const listener = new Listener(administered.runtime.live.policy.gateway.timeouts.clientHeaders, undefined, (arrival) => void serve(administered, arrival));
+  const listener = new Listener(
+    administered.runtime.live.policy.gateway.timeouts.clientHeaders,
+    undefined,
+    (arrival) => void serve(administered, arrival),
+  );
   await listener.listen(address);
   return listener;
 }

@@ -36,7 +36,8 @@ export class MemoryCounters implements Counters {
 
   reserve(key: string, attempt: string, limit: number, holdFor: number): Tally {
     const tally = this.peek(key);
-    if (tally.blockedFor === 0 && tally.count < limit) this.#change(key, (marks) => [...marks, { attempt, until: Date.now() + holdFor, failed: false }]);
+    if (tally.blockedFor === 0 && tally.count < limit)
+      this.#change(key, (marks) => [...marks, { attempt, until: Date.now() + holdFor, failed: false }]);
     return tally;
   }
 
@@ -47,7 +48,10 @@ export class MemoryCounters implements Counters {
       const others = marks.filter((mark) => mark.attempt !== attempt);
       const failures = [...others.filter(({ failed }) => failed), { attempt, until: now + window, failed: true }];
       blocks = failures.length >= limit;
-      return [...others.filter(({ failed }) => !failed), ...(blocks ? [] : failures.slice(limit === Infinity ? -MOST_FAILURES : 0))];
+      return [
+        ...others.filter(({ failed }) => !failed),
+        ...(blocks ? [] : failures.slice(limit === Infinity ? -MOST_FAILURES : 0)),
+      ];
     });
     if (blocks) this.#block(key, now + blockFor);
     return blocks;
@@ -55,11 +59,14 @@ export class MemoryCounters implements Counters {
 
   release(key: string, attempt: string, forgive: boolean): void {
     const tag = attempt.slice(0, attempt.indexOf(':') + 1);
-    this.#change(key, (marks) => marks.filter((mark) => mark.attempt !== attempt && !(forgive && mark.failed && mark.attempt.startsWith(tag))));
+    this.#change(key, (marks) =>
+      marks.filter((mark) => mark.attempt !== attempt && !(forgive && mark.failed && mark.attempt.startsWith(tag))),
+    );
   }
 
   clear(prefix: string): void {
-    for (const table of [this.#counters, this.#blocks]) for (const key of [...table.keys()]) if (key.startsWith(prefix)) table.delete(key);
+    for (const table of [this.#counters, this.#blocks])
+      for (const key of [...table.keys()]) if (key.startsWith(prefix)) table.delete(key);
   }
 
   #change(key: string, change: (marks: Mark[]) => Mark[]): void {

@@ -63,7 +63,10 @@ export class MemorySessions implements SessionStore {
     return listed;
   }
 
-  /** Starts from the longest unused, so one that only passed its lifetime is found at its next request, or when its turn comes. */
+  /**
+   * Starts from the longest unused, so one that only passed its lifetime is found at its next request, or when its turn
+   * comes.
+   */
   collectExpired(limits: SessionLimits): SessionSummary[] {
     while (this.#sessions.size > 0 && this.#expired.length < MOST_PER_SWEEP) {
       if (this.find(this.#sessions.rkeys().next().value as string, limits, false)) break;

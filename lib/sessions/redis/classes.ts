@@ -13,11 +13,13 @@ import { redisStores } from './stores.js';
 const ALWAYS_JSON = 'keys are text and records are JSON';
 
 const storeProperties = {
-  url: secret(optional(
-    'url',
-    'redis://USER:PASSWORD@HOST:PORT/DB, redis+sentinel://HOST,HOST/MASTER/DB or redis+cluster://HOST,HOST; rediss in place of redis for TLS.',
-    (value) => parseRedisUrl(value.text()),
-  )),
+  url: secret(
+    optional(
+      'url',
+      'redis://USER:PASSWORD@HOST:PORT/DB, redis+sentinel://HOST,HOST/MASTER/DB or redis+cluster://HOST,HOST; rediss in place of redis for TLS.',
+      (value) => parseRedisUrl(value.text()),
+    ),
+  ),
   redisManager: reference(redisManagerKind, 'The address, in place of url.'),
   username: optionalText("An ACL user, in place of the URL's."),
   password: secret(optionalText("In place of the URL's, and with no percent-encoding.")),
@@ -31,16 +33,29 @@ const storeProperties = {
 
 function storesOf(settings: Settings<typeof storeProperties>, context: BuildContext): SharedStores {
   const { url, redisManager, caFile, keyPrefix, sentinelUsername, sentinelPassword } = settings;
-  if (url && redisManager) throw new SettingError('both url and redisManager are set', 'keep one of them', context.lastSet('url', 'redisManager'));
+  if (url && redisManager)
+    throw new SettingError('both url and redisManager are set', 'keep one of them', context.lastSet('url', 'redisManager'));
   const address: RedisManager | undefined = url ?? redisManager;
   if (!address) throw new SettingError('Redis has no address', `add: ${context.name}.url = redis://HOST:6379`);
-  if (caFile && !address.tls) throw new SettingError('a CA is named, but the connection has no TLS', 'use a url that starts with rediss', 'caFile');
+  if (caFile && !address.tls)
+    throw new SettingError('a CA is named, but the connection has no TLS', 'use a url that starts with rediss', 'caFile');
   const forSentinels = context.lastSet('sentinelUsername', 'sentinelPassword');
-  if (forSentinels && address.topology !== 'sentinel') throw new SettingError('the address names no Sentinels', 'use redis+sentinel://, or remove the line', forSentinels);
+  if (forSentinels && address.topology !== 'sentinel')
+    throw new SettingError('the address names no Sentinels', 'use redis+sentinel://, or remove the line', forSentinels);
   const [username, password] = [settings.username || address.username, settings.password || address.password];
-  if ((username && !password) || (sentinelUsername && !sentinelPassword)) throw new SettingError('a Redis user has no password', 'add the password, or remove the user');
+  if ((username && !password) || (sentinelUsername && !sentinelPassword))
+    throw new SettingError('a Redis user has no password', 'add the password, or remove the user');
   const timeout = context.isSet('timeout') ? settings.timeout : (address.timeout ?? settings.timeout);
-  return redisStores({ ...address, username, password, sentinelUsername, sentinelPassword, ca: caFile?.content.toString(), keyPrefix, timeout });
+  return redisStores({
+    ...address,
+    username,
+    password,
+    sentinelUsername,
+    sentinelPassword,
+    ca: caFile?.content.toString(),
+    keyPrefix,
+    timeout,
+  });
 }
 
 export const redisClasses: readonly ClassSpec<unknown>[] = [
@@ -51,7 +66,10 @@ export const redisClasses: readonly ClassSpec<unknown>[] = [
     properties: {
       ...storeProperties,
       ...ignored(['expire'], 'a record lasts as long as its session'),
-      ...ignored(['sessionInMemoryEnabled', 'sessionInMemoryTimeout'], 'every request asks Redis, so that a logout holds everywhere at once'),
+      ...ignored(
+        ['sessionInMemoryEnabled', 'sessionInMemoryTimeout'],
+        'every request asks Redis, so that a logout holds everywhere at once',
+      ),
       ...ignored(['sessionIdGenerator'], 'ids are always 256 random bits'),
     },
     create: storesOf,

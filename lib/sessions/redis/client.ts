@@ -19,26 +19,50 @@ export async function clientMaker(settings: RedisSettings): Promise<() => Client
   const { topology, nodes, username, password, database: db, timeout } = settings;
   const tls = settings.tls ? { ca: settings.ca, rejectUnauthorized: true } : undefined;
   const common = {
-    username, password, tls, protocol: 2, maintNotifications: 'disabled', disableClientInfo: true,
-    enableReadyCheck: false, autoResendUnfulfilledCommands: false, connectTimeout: timeout, disconnectTimeout: 100,
+    username,
+    password,
+    tls,
+    protocol: 2,
+    maintNotifications: 'disabled',
+    disableClientInfo: true,
+    enableReadyCheck: false,
+    autoResendUnfulfilledCommands: false,
+    connectTimeout: timeout,
+    disconnectTimeout: 100,
   } satisfies RedisOptions;
   const once = { lazyConnect: true, enableOfflineQueue: false };
   const copyOfNodes = (): { host: string; port: number }[] => nodes.map((node) => ({ ...node }));
 
   if (topology === 'cluster') {
-    return () => new Cluster(copyOfNodes(), {
-      ...once, redisOptions: common, clusterRetryStrategy: () => null, retryDelayOnFailover: 0, retryDelayOnClusterDown: 0, slotsRefreshTimeout: timeout,
-      // A name stays a name, so that the certificate is checked against it.
-      dnsLookup: (name, done) => done(null, name),
-    });
+    return () =>
+      new Cluster(copyOfNodes(), {
+        ...once,
+        redisOptions: common,
+        clusterRetryStrategy: () => null,
+        retryDelayOnFailover: 0,
+        retryDelayOnClusterDown: 0,
+        slotsRefreshTimeout: timeout,
+        // A name stays a name, so that the certificate is checked against it.
+        dnsLookup: (name, done) => done(null, name),
+      });
   }
   const single = { ...common, ...once, db, retryStrategy: null };
   if (topology === 'sentinel') {
-    return () => new Redis({
-      ...single, sentinels: copyOfNodes(), name: settings.masterName, updateSentinels: false, failoverDetector: true,
-      sentinelUsername: settings.sentinelUsername, sentinelPassword: settings.sentinelPassword, sentinelTLS: tls, enableTLSForSentinelMode: settings.tls,
-      sentinelCommandTimeout: timeout, sentinelRetryStrategy: () => null, sentinelReconnectStrategy: () => 1000,
-    });
+    return () =>
+      new Redis({
+        ...single,
+        sentinels: copyOfNodes(),
+        name: settings.masterName,
+        updateSentinels: false,
+        failoverDetector: true,
+        sentinelUsername: settings.sentinelUsername,
+        sentinelPassword: settings.sentinelPassword,
+        sentinelTLS: tls,
+        enableTLSForSentinelMode: settings.tls,
+        sentinelCommandTimeout: timeout,
+        sentinelRetryStrategy: () => null,
+        sentinelReconnectStrategy: () => 1000,
+      });
   }
   const { host, port } = nodes[0]!;
   return () => new Redis({ ...single, host, port, tls: tls && { ...tls, servername: isIP(host) ? undefined : host } });

@@ -18,7 +18,11 @@ export class Connection {
   #timer: NodeJS.Timeout | undefined;
   readonly #waiting = new Set<(error: unknown) => void>();
 
-  constructor(readonly settings: RedisSettings, private readonly makeClient: () => Client, private readonly report: Report) {
+  constructor(
+    readonly settings: RedisSettings,
+    private readonly makeClient: () => Client,
+    private readonly report: Report,
+  ) {
     this.keys = new Keys(settings.keyPrefix);
   }
 
@@ -66,7 +70,8 @@ export class Connection {
 
   /** A write that changes nothing. A replica refuses it, and a replica's reads could show a session that has ended. */
   async #check(client: Client): Promise<void> {
-    // The pings come first: they open the connections to a Cluster's nodes, and a node that is still connecting refuses the write.
+    // The pings come first: they open the connections to a Cluster's nodes, and a node that is still connecting refuses
+    // the write.
     if (client.isCluster) await Promise.all(mastersOf(client).map((master) => master.ping()));
     await client.del(this.keys.probe);
   }
@@ -87,7 +92,10 @@ export class Connection {
   #inTime<T>(reply: Promise<T>, milliseconds: number): Promise<T> {
     return new Promise((resolve, reject) => {
       // After a stall of our own, timers run before sockets are read: an answer that is already there gets its turn.
-      const timer = setTimeout(() => setImmediate(() => fail(new UnavailableError(`no answer in ${milliseconds} ms`))), milliseconds);
+      const timer = setTimeout(
+        () => setImmediate(() => fail(new UnavailableError(`no answer in ${milliseconds} ms`))),
+        milliseconds,
+      );
       const finish = (): void => {
         clearTimeout(timer);
         this.#waiting.delete(fail);

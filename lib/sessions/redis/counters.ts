@@ -55,7 +55,10 @@ function tallyOf(reply: unknown): Tally {
   return { count, blockedFor };
 }
 
-/** A sorted set for each key: `p:ATTEMPT` in flight, `f:ATTEMPT` failed, and `block`, each scored with its end on the gateway's clock. */
+/**
+ * A sorted set for each key: `p:ATTEMPT` in flight, `f:ATTEMPT` failed, and `block`, each scored with its end on the
+ * gateway's clock.
+ */
 export class RedisCounters implements Counters {
   constructor(private readonly redis: Connection) {}
 
@@ -64,11 +67,16 @@ export class RedisCounters implements Counters {
   }
 
   async reserve(key: string, attempt: string, limit: number, holdFor: number): Promise<Tally> {
-    return tallyOf(await this.redis.script(RESERVE, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), holdFor));
+    return tallyOf(
+      await this.redis.script(RESERVE, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), holdFor),
+    );
   }
 
   async fail(key: string, attempt: string, { window, limit, blockFor }: FailureRule): Promise<boolean> {
-    return (await this.redis.script(FAIL, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), window, blockFor)) === 1;
+    return (
+      (await this.redis.script(FAIL, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), window, blockFor)) ===
+      1
+    );
   }
 
   async release(key: string, attempt: string, forgive: boolean): Promise<void> {

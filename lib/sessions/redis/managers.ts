@@ -15,7 +15,11 @@ const LONGEST_TIMEOUT = 3_600_000;
 
 const common = {
   password: secret(optionalText("Redis's password.")),
-  timeout: optionalInteger('Milliseconds to wait for Redis, where the object that uses this one sets no timeout.', 0, LONGEST_TIMEOUT),
+  timeout: optionalInteger(
+    'Milliseconds to wait for Redis, where the object that uses this one sets no timeout.',
+    0,
+    LONGEST_TIMEOUT,
+  ),
   ...ignored(['jedisPool', 'jedisPoolConfig'], NO_POOL),
   ...ignored(['count'], 'scans have a fixed page size'),
   ...ignored(['expire'], 'a record lasts as long as its session'),
@@ -32,12 +36,26 @@ function hosts(help: string, initial: string, topology: Topology): ValueProperty
 }
 
 /** To Jedis, an empty password is none, and a timeout of 0 is no limit, which the gateway never grants. */
-function managerOf(topology: Topology, set: {
-  host: string; port?: number; masterName?: string; database?: number; password?: string; timeout?: number; soTimeout?: number;
-}): RedisManager {
+function managerOf(
+  topology: Topology,
+  set: {
+    host: string;
+    port?: number;
+    masterName?: string;
+    database?: number;
+    password?: string;
+    timeout?: number;
+    soTimeout?: number;
+  },
+): RedisManager {
   return {
-    topology, nodes: parseNodes(set.host, topology, set.port), masterName: set.masterName, database: set.database ?? 0, tls: false,
-    password: set.password || undefined, timeout: set.soTimeout || set.timeout || undefined,
+    topology,
+    nodes: parseNodes(set.host, topology, set.port),
+    masterName: set.masterName,
+    database: set.database ?? 0,
+    tls: false,
+    password: set.password || undefined,
+    timeout: set.soTimeout || set.timeout || undefined,
   };
 }
 
@@ -59,14 +77,19 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
     kind: redisManagerKind,
     help: 'The address of a Redis master, by way of its Sentinels.',
     properties: {
-      host: hosts('The Sentinels, as HOST:PORT with commas between.', '127.0.0.1:26379,127.0.0.1:26380,127.0.0.1:26381', 'sentinel'),
+      host: hosts(
+        'The Sentinels, as HOST:PORT with commas between.',
+        '127.0.0.1:26379,127.0.0.1:26380,127.0.0.1:26381',
+        'sentinel',
+      ),
       masterName: text("The master's name among the Sentinels.", 'mymaster'),
       database,
       soTimeout,
       ...common,
     },
     create(settings) {
-      if (!settings.masterName) throw new SettingError("the master's name is empty", 'write the name that the Sentinels monitor', 'masterName');
+      if (!settings.masterName)
+        throw new SettingError("the master's name is empty", 'write the name that the Sentinels monitor', 'masterName');
       return managerOf('sentinel', settings);
     },
   }),
@@ -75,7 +98,11 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
     kind: redisManagerKind,
     help: 'The address of a Redis Cluster.',
     properties: {
-      host: hosts('Some of its nodes, as HOST:PORT with commas between.', '127.0.0.1:7000,127.0.0.1:7001,127.0.0.1:7002', 'cluster'),
+      host: hosts(
+        'Some of its nodes, as HOST:PORT with commas between.',
+        '127.0.0.1:7000,127.0.0.1:7001,127.0.0.1:7002',
+        'cluster',
+      ),
       soTimeout,
       ...common,
       ...ignored(['database'], 'a Cluster has only database 0'),

@@ -2,7 +2,8 @@ import { MOST_REVOCATIONS } from '../store.js';
 import type { Revocations } from '../store.js';
 import type { Connection } from './connection.js';
 
-// Lua prints numbers with 14 digits and a serial has 16, so scripts compare serials as numbers but pass on only the text they were given.
+// Lua prints numbers with 14 digits and a serial has 16, so scripts compare serials as numbers but pass on only the text
+// they were given.
 const PRELUDE = `
 local key, serial = KEYS[1], ARGV[1]
 local function floor() return tonumber(redis.call('ZSCORE', key, 'floor') or 0) end

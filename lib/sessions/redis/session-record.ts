@@ -36,7 +36,15 @@ export function decodeRecord(text: string | null): SessionRecord | undefined {
     return undefined;
   }
   const { v, user, accounts, stamp, createdAt, lastSeen, byBasic, rememberSerial } = fields ?? {};
-  const fits = v === VERSION && typeof user === 'string' && typeof accounts === 'string' && typeof stamp === 'string' && STAMP.test(stamp)
-    && isWhole(createdAt) && isWhole(lastSeen) && typeof byBasic === 'boolean' && isWhole(rememberSerial);
+  const fits =
+    v === VERSION &&
+    typeof user === 'string' &&
+    typeof accounts === 'string' &&
+    typeof stamp === 'string' &&
+    STAMP.test(stamp) &&
+    isWhole(createdAt) &&
+    isWhole(lastSeen) &&
+    typeof byBasic === 'boolean' &&
+    isWhole(rememberSerial);
   return fits ? { user, accounts, stamp, createdAt, lastSeen, byBasic, rememberSerial } : undefined;
 }

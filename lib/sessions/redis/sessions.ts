@@ -45,7 +45,8 @@ export class RedisSessions implements SessionStore {
     const record = await this.#read(handle);
     const now = Date.now();
     if (!record || expiryOf(record, limits) <= now) return undefined;
-    if (touch && now - record.lastSeen >= Math.min(limits.idleTimeout / 100, LONGEST_UNTOUCHED)) this.#touch(handle, { ...record, lastSeen: now }, limits);
+    if (touch && now - record.lastSeen >= Math.min(limits.idleTimeout / 100, LONGEST_UNTOUCHED))
+      this.#touch(handle, { ...record, lastSeen: now }, limits);
     return { ...record, stamp: toggleMask(record.stamp, id) };
   }
 
@@ -90,7 +91,8 @@ export class RedisSessions implements SessionStore {
   /** A touch leaves the index alone, so a session that is due may turn out to have been used since. */
   async #expire(entry: Entry, limits: SessionLimits, now: number): Promise<boolean> {
     const record = await this.#read(entry.handle);
-    if (record && expiryOf(record, limits) > now) return this.#indexes.postpone(entry, expiryOf(record, limits)).then(() => false);
+    if (record && expiryOf(record, limits) > now)
+      return this.#indexes.postpone(entry, expiryOf(record, limits)).then(() => false);
     await this.#erase(entry.handle);
     return this.#indexes.remove(entry, now);
   }
@@ -118,7 +120,9 @@ export class RedisSessions implements SessionStore {
   #write(handle: string, record: SessionRecord, limits: SessionLimits, condition: 'NX' | 'XX'): Promise<unknown> {
     const left = Math.max(0, expiryOf(record, limits) - Date.now());
     const lifetime = left === Infinity ? [] : ['PX', Math.ceil(left) + GRACE];
-    return this.redis.run((client) => client.call('set', this.redis.keys.session(handle), encodeRecord(record), condition, ...lifetime));
+    return this.redis.run((client) =>
+      client.call('set', this.redis.keys.session(handle), encodeRecord(record), condition, ...lifetime),
+    );
   }
 
   async #erase(handle: string): Promise<boolean> {

@@ -7,27 +7,31 @@ import { asSystem, BASE, loginResult, PEOPLE, realmIni, startDirectory, SYSTEM }
 import { freePort, gatewayFor, listening } from '../../support/gateway.js';
 import { needs } from '../../support/programs.js';
 
-const start = (t, url, settings) => (
-  gatewayFor(t, `${realmIni('DefaultLdapRealm', { ...asSystem(url), searchBase: BASE, ...settings })}[urls]\n/** = authc`)
-);
+const start = (t, url, settings) =>
+  gatewayFor(t, `${realmIni('DefaultLdapRealm', { ...asSystem(url), searchBase: BASE, ...settings })}[urls]\n/** = authc`);
 const logIn = (gateway, password = 'lovelace') => loginResult(gateway, 'ada', password);
 const STARTTLS = { 'contextFactory.startTls': true };
 const trusting = ({ certPath }) => ({ 'contextFactory.caFile': certPath });
 
 async function isUnavailable(t, gateway, reason) {
   t.equal(await logIn(gateway), 503);
-  await eventually(() => reason.test(JSON.stringify(gateway.log)), 5).catch(() => t.fail(`${reason} is not logged`, { log: gateway.log }));
+  await eventually(() => reason.test(JSON.stringify(gateway.log)), 5).catch(() =>
+    t.fail(`${reason} is not logged`, { log: gateway.log }),
+  );
   t.notMatch(JSON.stringify(gateway.log), /lovelace|-secret|loginFailure/);
 }
 
 /** Stands in front of a directory, and keeps what the gateway sends. */
 async function tap(t, url) {
   const seen = { sent: '', sockets: [] };
-  const port = await listening(t, net.createServer((socket) => {
-    const server = net.connect(new URL(url).port, '127.0.0.1').on('error', () => socket.destroy());
-    seen.sockets.push(socket.on('data', (data) => (seen.sent += data.toString('latin1'))).on('close', () => server.destroy()));
-    socket.pipe(server).pipe(socket);
-  }));
+  const port = await listening(
+    t,
+    net.createServer((socket) => {
+      const server = net.connect(new URL(url).port, '127.0.0.1').on('error', () => socket.destroy());
+      seen.sockets.push(socket.on('data', (data) => (seen.sent += data.toString('latin1'))).on('close', () => server.destroy()));
+      socket.pipe(server).pipe(socket);
+    }),
+  );
   return Object.assign(seen, { port, url: `ldap://127.0.0.1:${port}` });
 }
 
@@ -36,7 +40,10 @@ t.test('TLS', needs('slapd'), async (t) => {
   const good = await startDirectory(t, { certificate, settings: 'security simple_bind=64' });
   const impostor = await startDirectory(t, { certificate: misnamed });
 
-  for (const [way, key, settings] of [['ldaps', 'secureUrl', {}], ['StartTLS', 'url', STARTTLS]]) {
+  for (const [way, key, settings] of [
+    ['ldaps', 'secureUrl', {}],
+    ['StartTLS', 'url', STARTTLS],
+  ]) {
     await t.test(`${way} verifies the CA and the name`, async (t) => {
       const gateway = await start(t, good[key], { ...settings, ...trusting(certificate) });
       t.same([await logIn(gateway), await logIn(gateway, 'wrong')], ['ada', 401]);
@@ -72,7 +79,11 @@ t.test('faults', needs('slapd'), async (t) => {
   });
 
   await t.test('the log names a wrong system password or search base', async (t) => {
-    await isUnavailable(t, await start(t, url, { 'contextFactory.systemPassword': 'other-secret' }), /check systemUsername and systemPassword/);
+    await isUnavailable(
+      t,
+      await start(t, url, { 'contextFactory.systemPassword': 'other-secret' }),
+      /check systemUsername and systemPassword/,
+    );
     await isUnavailable(t, await start(t, url, { searchBase: `ou=none,${BASE}` }), /search base does not exist/);
   });
 
@@ -89,8 +100,14 @@ t.test('faults', needs('slapd'), async (t) => {
 
   await t.test('servers that are down, silent or not LDAP are passed over, and their sockets closed', async (t) => {
     const sockets = [];
-    const silent = await listening(t, net.createServer((socket) => sockets.push(socket.resume())));
-    const other = await listening(t, net.createServer((socket) => socket.resume().end('HTTP/1.1 400 Bad Request\r\n\r\n')));
+    const silent = await listening(
+      t,
+      net.createServer((socket) => sockets.push(socket.resume())),
+    );
+    const other = await listening(
+      t,
+      net.createServer((socket) => socket.resume().end('HTTP/1.1 400 Bad Request\r\n\r\n')),
+    );
     const urls = [silent, await freePort(), other].map((port) => `ldap://127.0.0.1:${port}`);
     t.equal(await logIn(await start(t, `${urls.join(' ')} ${url}`, { timeout: '3s' })), 'ada');
     await isUnavailable(t, await start(t, urls[0], { ...STARTTLS, timeout: '200ms' }), /no answer in/);
@@ -107,7 +124,11 @@ t.test('faults', needs('slapd'), async (t) => {
   await t.test('a directory sends no empty password, reuses its connection, and closes it', async (t) => {
     const wire = await tap(t, url);
     const servers = [{ url, host: '127.0.0.1', port: wire.port, security: 'none' }];
-    const directory = new Directory('test', { servers, system: { name: SYSTEM.dn, password: SYSTEM.password }, pooling: true }, 5000);
+    const directory = new Directory(
+      'test',
+      { servers, system: { name: SYSTEM.dn, password: SYSTEM.password }, pooling: true },
+      5000,
+    );
     t.equal(await directory.accepts(`uid=ada,${PEOPLE}`, ''), false);
     await directory.probe();
     await directory.probe();

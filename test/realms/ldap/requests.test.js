@@ -16,11 +16,16 @@ t.test('the name bound as, in a domain with no system account', async (t) => {
     [domainPeopleByBind({ suffix: '' }), 'OTHER\\Ada', 'other\\ada', 'other\\ada'],
     [peopleByTemplate('{0}@example.com', true), 'Ada', 'ada', 'ada@example.com'],
     [peopleByTemplate('EX\\{0}', true), 'ada@other.example'],
-  ]) t.strictSame(people.assume(typed), name && { name, bindName }, typed);
+  ])
+    t.strictSame(people.assume(typed), name && { name, bindName }, typed);
 });
 
 t.test('the filter for groups within groups', async (t) => {
-  const groups = groupsBySearch({ filter: '(objectClass=group)', memberAttribute: `member${IN_CHAIN}`, memberValue: ({ bindName }) => bindName });
+  const groups = groupsBySearch({
+    filter: '(objectClass=group)',
+    memberAttribute: `member${IN_CHAIN}`,
+    memberValue: ({ bindName }) => bindName,
+  });
   let sent;
   await groups({ search: async ({ filter }) => ((sent = filter), []) }, { name: 'a', bindName: 'cn=a\\, (b),dc=x' });
   t.equal(sent, '(&(objectClass=group)(member:1.2.840.113556.1.4.1941:=cn=a\\5c, \\28b\\29,dc=x))');

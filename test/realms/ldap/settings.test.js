@@ -33,7 +33,11 @@ t.test('what cannot be honoured is refused', async (t) => {
     ['LdapRealm', { ...factory, principalRegex: '\\Aa' }, /regular expression/],
     ['LdapRealm', { ...factory, permissionsByRole: 'admin' }, /role = permissions/],
     ['LdapRealm', { ...search, authorizationEnabled: true, memberAttribute: 'memberUrl' }, /dynamic groups/],
-    ['LdapRealm', { ...search, authorizationEnabled: true, groupSearchFilter: 'a=b', groupSearchEnableMatchingRuleInChain: true }, /would not apply/],
+    [
+      'LdapRealm',
+      { ...search, authorizationEnabled: true, groupSearchFilter: 'a=b', groupSearchEnableMatchingRuleInChain: true },
+      /would not apply/,
+    ],
     ['ActiveDirectoryRealm', { url: domain.url, searchFilter: '(uid={0})' }, /needs a search/],
     ['ActiveDirectoryRealm', { ...domain, searchBase: undefined }, /look for users/],
     ['ActiveDirectoryRealm', { ...domain, groupRolesMap: 'Admins: admin' }, /not a group's DN/],
@@ -45,12 +49,27 @@ t.test('what cannot be honoured is refused', async (t) => {
 });
 
 t.test("the settings of Zeppelin's template load", async (t) => {
-  t.same(await errorsOf(realmIni('org.apache.zeppelin.realm.ActiveDirectoryGroupRealm', {
-    ...domain, hadoopSecurityCredentialPath: 'jceks://file/a.jceks', groupRolesMap: '"CN=a,DC=x":"a","CN=b,DC=x":"b"', authorizationCachingEnabled: false,
-  }) + RULES), []);
-  t.same(await errorsOf(realmIni('org.apache.zeppelin.realm.LdapGroupRealm', {
-    ...factory, 'contextFactory.environment[ldap.searchBase]': 'dc=x', 'contextFactory.authenticationMechanism': 'simple',
-  }) + RULES), []);
+  t.same(
+    await errorsOf(
+      realmIni('org.apache.zeppelin.realm.ActiveDirectoryGroupRealm', {
+        ...domain,
+        hadoopSecurityCredentialPath: 'jceks://file/a.jceks',
+        groupRolesMap: '"CN=a,DC=x":"a","CN=b,DC=x":"b"',
+        authorizationCachingEnabled: false,
+      }) + RULES,
+    ),
+    [],
+  );
+  t.same(
+    await errorsOf(
+      realmIni('org.apache.zeppelin.realm.LdapGroupRealm', {
+        ...factory,
+        'contextFactory.environment[ldap.searchBase]': 'dc=x',
+        'contextFactory.authenticationMechanism': 'simple',
+      }) + RULES,
+    ),
+    [],
+  );
 });
 
 t.test('the recipes in the docs load', async (t) => {

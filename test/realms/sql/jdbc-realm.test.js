@@ -12,7 +12,8 @@ const BASIC = '[urls]\n/** = authcBasic';
 
 /** The matcher's lines for a recorded row, and the value in the table. */
 function formsOf({ kind, algorithm, iterations, privateSalt, stored, ...digests }) {
-  if (kind === 'crypt') return [[`m = PasswordMatcher\n${privateSalt ? `m.passwordService.hashService.privateSalt = ${privateSalt}` : ''}`, stored]];
+  if (kind === 'crypt')
+    return [[`m = PasswordMatcher\n${privateSalt ? `m.passwordService.hashService.privateSalt = ${privateSalt}` : ''}`, stored]];
   const lines = `m = HashedCredentialsMatcher\nm.hashAlgorithmName = ${algorithm}\nm.hashIterations = ${iterations}`;
   return ['hex', 'base64'].map((form) => [`${lines}\nm.storedCredentialsHexEncoded = ${form === 'hex'}`, digests[form]]);
 }
@@ -50,9 +51,13 @@ for (const { name: product, options, start } of DATABASES) {
       await sql(`insert into users values ${rows.map(() => '(?, ?, ?)').join()}`, values);
       for (const lines of new Set(rows.map((row) => row.lines))) {
         await t.test(lines.replaceAll('\n', '; '), async (t) => {
-          const gateway = await gatewayFor(t, iniFor(url, `${lines}\ndb.credentialsMatcher = $m\ndb.saltStyle = COLUMN\n${BASIC}`));
+          const gateway = await gatewayFor(
+            t,
+            iniFor(url, `${lines}\ndb.credentialsMatcher = $m\ndb.saltStyle = COLUMN\n${BASIC}`),
+          );
           for (const [index, row] of rows.entries()) {
-            if (row.lines === lines) t.equal(seenAs(await gateway.request('/', { headers: basic(`row${index}:${row.password}`) })), `row${index}`);
+            if (row.lines === lines)
+              t.equal(seenAs(await gateway.request('/', { headers: basic(`row${index}:${row.password}`) })), `row${index}`);
           }
         });
       }
@@ -74,15 +79,23 @@ for (const { name: product, options, start } of DATABASES) {
       }
       await addUser('not-hex', `${'z'.repeat(16)}${sha256('', 'pw')}`);
       t.notOk(await (await realmFor(t, url, `${SHA256}\ndb.saltStyle = PREFIX`)).admits('not-hex', 'pw'));
-      const { admits, findAccount } = await realmFor(t, url, `${SHA256}\ndb.saltStyle = EXTERNAL
-        db.principalQuery = select username from users where lower(username) = lower(?)`);
+      const { admits, findAccount } = await realmFor(
+        t,
+        url,
+        `${SHA256}\ndb.saltStyle = EXTERNAL
+        db.principalQuery = select username from users where lower(username) = lower(?)`,
+      );
       t.equal((await findAccount('EXTERNAL')).name, 'external');
       t.ok(await admits('EXTERNAL', 'pw'), 'the salt is the true spelling');
     });
 
     await t.test('two rows for a name are no account', async (t) => {
       for (const property of ['authenticationQuery', 'principalQuery']) {
-        const { findAccount } = await realmFor(t, url, `db.${property} = select username from users where username in (?, 'eli') and '?' <> ?`);
+        const { findAccount } = await realmFor(
+          t,
+          url,
+          `db.${property} = select username from users where username in (?, 'eli') and '?' <> ?`,
+        );
         t.equal(await findAccount('ada'), undefined, property);
         t.ok(await findAccount('eli'));
       }
@@ -95,20 +108,29 @@ for (const { name: product, options, start } of DATABASES) {
       const permissions = 'db.permissionsQuery = select permission from grants where role_id = ?';
       const byId = `db.userRolesQuery = select role_id from members where id = ?\n${permissions}`;
       t.same(await (await realmFor(t, url, byId)).findGrants('7'), { roles: ['9007199254740993'], permissions: [] });
-      const { findGrants } = await realmFor(t, url, `${byId}\ndb.permissionsLookupEnabled = true
-        db.userPermissionsQuery = select permission from grants where role_id = ?`);
+      const { findGrants } = await realmFor(
+        t,
+        url,
+        `${byId}\ndb.permissionsLookupEnabled = true
+        db.userPermissionsQuery = select permission from grants where role_id = ?`,
+      );
       t.same(await findGrants('7'), { roles: ['9007199254740993'], permissions: ['seven', 'a:b'] });
       const named = await realmFor(t, url, `${permissions}\ndb.permissionsLookupEnabled = true`);
       t.same((await named.findGrants('ada')).permissions, [], 'a word is not role 0');
       for (const from of ['grants where role_id = ?', 'members where id = ? limit 1']) {
         const { findAccount } = await realmFor(t, url, `db.authenticationQuery = select 'pw' from ${from}`);
         t.ok(await findAccount('7'));
-        for (const name of ['7up', 'admin', '密码', '7é', '9'.repeat(30), `7${'x'.repeat(300)}`]) t.equal(await findAccount(name), undefined, name.slice(0, 9));
+        for (const name of ['7up', 'admin', '密码', '7é', '9'.repeat(30), `7${'x'.repeat(300)}`])
+          t.equal(await findAccount(name), undefined, name.slice(0, 9));
       }
     });
 
     await t.test('a name outside the character set is unknown', async (t) => {
-      await sql(maria ? 'create table latin (name varchar(9)) character set latin1' : "create database latin encoding 'LATIN1' template template0");
+      await sql(
+        maria
+          ? 'create table latin (name varchar(9)) character set latin1'
+          : "create database latin encoding 'LATIN1' template template0",
+      );
       if (maria) await sql("insert into latin values ('?'), ('??'), ('é')");
       const query = `db.authenticationQuery = select 'pw' ${maria ? 'from latin where name' : "where 'é'"} = ?`;
       const { findAccount } = await realmFor(t, url.replace('/postgres?', '/latin?'), query);
@@ -117,11 +139,20 @@ for (const { name: product, options, start } of DATABASES) {
     });
 
     await t.test('lockedQuery', async (t) => {
-      await sql(`create table flags (b bit(1), f boolean, n decimal(3, 1)); insert into flags values (b'0', false, 0), (b'1', true, 1)`);
-      const locked = async (select) => (await (await realmFor(t, url, `db.lockedQuery = select ${select} and ? = 'ada'`)).findAccount('ada')).locked;
-      for (const value of ['b', 'f', 'n']) t.same([await locked(`${value} from flags where n = 0`), await locked(`${value} from flags where n = 1`)], [false, true], value);
+      await sql(
+        `create table flags (b bit(1), f boolean, n decimal(3, 1)); insert into flags values (b'0', false, 0), (b'1', true, 1)`,
+      );
+      const locked = async (select) =>
+        (await (await realmFor(t, url, `db.lockedQuery = select ${select} and ? = 'ada'`)).findAccount('ada')).locked;
+      for (const value of ['b', 'f', 'n'])
+        t.same(
+          [await locked(`${value} from flags where n = 0`), await locked(`${value} from flags where n = 1`)],
+          [false, true],
+          value,
+        );
       for (const value of ["'N'", "'f'", "'false'"]) t.equal(await locked(`${value} from flags where true`), false, value);
-      for (const value of ["'Y'", "'t'", "'maybe'", "''", 'null', '2', 'f']) t.equal(await locked(`${value} from flags where true`), true, value);
+      for (const value of ["'Y'", "'t'", "'maybe'", "''", 'null', '2', 'f'])
+        t.equal(await locked(`${value} from flags where true`), true, value);
       t.equal(await locked('1 from flags where false'), false, 'no row');
     });
   });

@@ -6,7 +6,10 @@ for (const { name: product, options, start } of DATABASES) {
   await t.test(product, options, async (t) => {
     const { url, sql } = await start(t);
     await sql(DEFAULT_TABLES);
-    const everything = async () => [await sql('select * from users order by 1'), await sql('select * from user_roles order by 1, 2')];
+    const everything = async () => [
+      await sql('select * from users order by 1'),
+      await sql('select * from user_roles order by 1, 2'),
+    ];
 
     for (const style of ['NO_SALT', 'COLUMN', 'COLUMN\ndb.saltIsBase64Encoded = false', 'EXTERNAL', 'PREFIX']) {
       await t.test(`add, passwd, list and remove under ${style.replace('\n', ', ')}`, async (t) => {
@@ -27,10 +30,22 @@ for (const { name: product, options, start } of DATABASES) {
     }
 
     await t.test('a refused change changes nothing', async (t) => {
-      const { admin } = await realmFor(t, url, `${SHA256}\ndb.principalQuery = select username from users where lower(username) = lower(?)`);
-      const swapped = await realmFor(t, url, `${SHA256}\ndb.insertUserStatement = insert into users (password_salt, username) values (?, left(?, 9))`);
-      const hiding = await realmFor(t, url, `${SHA256}\ndb.authenticationQuery = select password from users where username = ? and false
-        db.insertUserStatement = insert into users (username, password) values (?, ?)`);
+      const { admin } = await realmFor(
+        t,
+        url,
+        `${SHA256}\ndb.principalQuery = select username from users where lower(username) = lower(?)`,
+      );
+      const swapped = await realmFor(
+        t,
+        url,
+        `${SHA256}\ndb.insertUserStatement = insert into users (password_salt, username) values (?, left(?, 9))`,
+      );
+      const hiding = await realmFor(
+        t,
+        url,
+        `${SHA256}\ndb.authenticationQuery = select password from users where username = ? and false
+        db.insertUserStatement = insert into users (username, password) values (?, ?)`,
+      );
       await admin.add('ada', 'pw', ['admin']);
       await sql("insert into user_roles values ('nobody', 'x')");
       const before = await everything();
@@ -47,10 +62,21 @@ for (const { name: product, options, start } of DATABASES) {
 
     await t.test('one of several racing adds wins, even with no unique key', async (t) => {
       await sql('create table people (login varchar(20), hash varchar(99))');
-      const { admin } = await realmFor(t, url, `${SHA256}\ndb.authenticationQuery = select hash from people where login = ?
-        db.insertUserStatement = insert into people values (?, ?)`);
+      const { admin } = await realmFor(
+        t,
+        url,
+        `${SHA256}\ndb.authenticationQuery = select hash from people where login = ?
+        db.insertUserStatement = insert into people values (?, ?)`,
+      );
       for (const name of ['a', 'b', 'c']) {
-        const outcomes = await Promise.all([1, 2, 3].map(() => admin.add(name, 'pw', []).then(() => 'added', (error) => error.reason ?? error.message)));
+        const outcomes = await Promise.all(
+          [1, 2, 3].map(() =>
+            admin.add(name, 'pw', []).then(
+              () => 'added',
+              (error) => error.reason ?? error.message,
+            ),
+          ),
+        );
         t.same(outcomes.sort(), ['added', 'duplicate', 'duplicate']);
       }
       t.equal((await sql('select * from people')).length, 3);

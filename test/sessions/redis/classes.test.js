@@ -21,10 +21,24 @@ await t.test("shiro-redis's managers mean what the URLs mean", async (t) => {
   const pool = 'pool = redis.clients.jedis.JedisPoolConfig\npool.maxTotal = 8\nmanager.jedisPoolConfig = $pool';
   for (const [name, lines, url, more] of [
     ['RedisManager', `manager.host = a.invalid:7\nmanager.timeout = 0\n${pool}`, 'redis://a.invalid:7'],
-    ['RedisManager', 'manager.host = a.invalid\nmanager.port = 7\nmanager.database = 2\nmanager.password = pw', 'redis://:pw@a.invalid:7/2'],
-    ['RedisSentinelManager', 'manager.host = a.invalid:1, b.invalid:2\nmanager.soTimeout = 2000', 'redis+sentinel://a.invalid:1,b.invalid:2/mymaster', 'dao.timeout = 2s'],
-    ['RedisClusterManager', 'manager.host = a.invalid:1,b.invalid:2\nmanager.maxAttempts = 3', 'redis+cluster://a.invalid:1,b.invalid:2'],
-  ]) t.same(JSON.parse(await fingerprintOf(managed(name, lines))), JSON.parse(await fingerprintOf(redisMain(url, more))), url);
+    [
+      'RedisManager',
+      'manager.host = a.invalid\nmanager.port = 7\nmanager.database = 2\nmanager.password = pw',
+      'redis://:pw@a.invalid:7/2',
+    ],
+    [
+      'RedisSentinelManager',
+      'manager.host = a.invalid:1, b.invalid:2\nmanager.soTimeout = 2000',
+      'redis+sentinel://a.invalid:1,b.invalid:2/mymaster',
+      'dao.timeout = 2s',
+    ],
+    [
+      'RedisClusterManager',
+      'manager.host = a.invalid:1,b.invalid:2\nmanager.maxAttempts = 3',
+      'redis+cluster://a.invalid:1,b.invalid:2',
+    ],
+  ])
+    t.same(JSON.parse(await fingerprintOf(managed(name, lines))), JSON.parse(await fingerprintOf(redisMain(url, more))), url);
 });
 
 await t.test('mistakes are named, and no password is', async (t) => {
@@ -45,7 +59,10 @@ await t.test('mistakes are named, and no password is', async (t) => {
 
 await t.test('only open() connects', async (t) => {
   let connections = 0;
-  const port = await listening(t, net.createServer(() => connections++));
+  const port = await listening(
+    t,
+    net.createServer(() => connections++),
+  );
   const main = redisMain(`redis://127.0.0.1:${port}`, 'dao.timeout = 200ms');
   await fingerprintOf(main);
   await (await openStores(t, main)).close();
@@ -54,7 +71,9 @@ await t.test('only open() connects', async (t) => {
 
 await t.test('a RedisCacheManager holds the sessions of an EnterpriseCacheSessionDAO', needs('redis-server'), async (t) => {
   const redis = await startRedis(t);
-  const { counters } = await openStores(t, `[main]
+  const { counters } = await openStores(
+    t,
+    `[main]
 manager = org.crazycake.shiro.RedisManager
 manager.host = ${redis.host}
 manager.database = 3
@@ -64,7 +83,8 @@ cache.principalIdFieldName = id
 cache.keyPrefix = app:
 securityManager.cacheManager = $cache
 dao = org.apache.shiro.session.mgt.eis.EnterpriseCacheSessionDAO
-securityManager.sessionManager.sessionDAO = $dao`);
+securityManager.sessionManager.sessionDAO = $dao`,
+  );
   await counters.reserve('k', '0:0', 1, 60_000);
   t.equal(await redis.command('-n', 3, 'keys', '*'), 'app:v1:counter:k');
 });
@@ -74,7 +94,11 @@ await t.test('TLS and auth', needs('redis-server'), async (t) => {
   const acl = 'user gateway on >s3cret ~shiro:* +@read +@write +eval +ping +select -@dangerous';
   const { url, host, port } = await startRedis(t, { tls, password: 'hunter2/@', config: [acl] });
   const ca = `dao.caFile = ${tls.certPath}`;
-  for (const main of [redisMain(url, ca), redisMain(`rediss://gateway:s3cret@${host}`, ca), redisMain(`rediss://${host}`, `${ca}\ndao.password = hunter2/@`)]) {
+  for (const main of [
+    redisMain(url, ca),
+    redisMain(`rediss://gateway:s3cret@${host}`, ca),
+    redisMain(`rediss://${host}`, `${ca}\ndao.password = hunter2/@`),
+  ]) {
     t.same(await (await openStores(t, main)).counters.reserve('k', '0:0', 0, 1), { count: 0, blockedFor: 0 });
   }
   for (const [main, cause] of [

@@ -73,7 +73,10 @@ await t.test('Redis killed and restarted under traffic', needs('redis-server'), 
   await reaches('ada', 302);
   running = false;
   await Promise.all(traffic);
-  t.same(Object.values(seen).map((answers) => [...new Set(answers)].sort()), [[503, 'ada'], [302, 503], [302], [200]]);
+  t.same(
+    Object.values(seen).map((answers) => [...new Set(answers)].sort()),
+    [[503, 'ada'], [302, 503], [302], [200]],
+  );
 });
 
 await t.test('a Sentinel failover, with TLS and both passwords', needs('redis-server'), async (t) => {

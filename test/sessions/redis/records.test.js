@@ -8,10 +8,17 @@ const NEVER = { idleTimeout: Infinity, lifetime: Infinity, perUser: 9 };
 const ID = 'A'.repeat(43);
 const HANDLE = '0f007385b6f9d4b7eeb2748605afe1a9';
 const ADA = 'fdee430d40bd57deeac186cd9790033d';
-const RECORD = '{"v":1,"user":"ada","accounts":"[[\\"r\\",\\"ada\\"]]","stamp":"99TC0tODYLHzWkl-","createdAt":1700000000000,'
-  + '"lastSeen":1700000001000,"byBasic":false,"rememberSerial":1700000000000123}';
+const RECORD =
+  '{"v":1,"user":"ada","accounts":"[[\\"r\\",\\"ada\\"]]","stamp":"99TC0tODYLHzWkl-","createdAt":1700000000000,' +
+  '"lastSeen":1700000001000,"byBasic":false,"rememberSerial":1700000000000123}';
 const SESSION = {
-  user: 'ada', accounts: '[["r","ada"]]', stamp: 'c3RhbXBzdGFtcDEy', createdAt: 1700000000000, lastSeen: 1700000001000, byBasic: false, rememberSerial: 1700000000000123,
+  user: 'ada',
+  accounts: '[["r","ada"]]',
+  stamp: 'c3RhbXBzdGFtcDEy',
+  createdAt: 1700000000000,
+  lastSeen: 1700000001000,
+  byBasic: false,
+  rememberSerial: 1700000000000123,
 };
 
 await t.test('records', needs('redis-server'), async (t) => {
@@ -25,10 +32,25 @@ await t.test('records', needs('redis-server'), async (t) => {
     await command('zadd', `shiro:v1:user:${ADA}`, '1700000000000', HANDLE);
     await command('zadd', 'shiro:v1:expiries', '1700001800000', `${HANDLE}:ada`);
     await command('zadd', `shiro:v1:revoked:${ADA}`, '1700000000000100', 'floor', '1700000000000123', '1700000000000123');
-    await command('zadd', 'shiro:v1:counter:k', '9000000000000', 'p:aa:1', '9000000000000', 'f:aa:2', '1', 'f:aa:3', '9000000000000', 'block');
+    await command(
+      'zadd',
+      'shiro:v1:counter:k',
+      '9000000000000',
+      'p:aa:1',
+      '9000000000000',
+      'f:aa:2',
+      '1',
+      'f:aa:3',
+      '9000000000000',
+      'block',
+    );
     t.strictSame(await sessions.find(ID, NEVER, false), SESSION);
     for (const user of ['ada', undefined]) t.match(await sessions.list(user, NEVER, 9), { length: 1, 0: { handle: HANDLE } });
-    t.same(await Promise.all([100, 101, 123].map((last) => revocations.isRevoked('ada', 1700000000000000 + last))), [true, false, true]);
+    t.same(await Promise.all([100, 101, 123].map((last) => revocations.isRevoked('ada', 1700000000000000 + last))), [
+      true,
+      false,
+      true,
+    ]);
     const { count, blockedFor } = await counters.peek('k');
     t.same([count, blockedFor > 0], [2, true]);
     t.same(await sessions.collectExpired({ ...NEVER, idleTimeout: 1 }), [{ handle: HANDLE, user: 'ada' }]);
@@ -37,7 +59,11 @@ await t.test('records', needs('redis-server'), async (t) => {
 
   await t.test('version 1 is written, with neither the id nor the stamp', async (t) => {
     await sessions.create(ID, SESSION, NEVER);
-    t.same((await command('keys', '*')).split('\n').sort(), ['shiro:v1:expiries', `shiro:v1:session:${HANDLE}`, `shiro:v1:user:${ADA}`]);
+    t.same((await command('keys', '*')).split('\n').sort(), [
+      'shiro:v1:expiries',
+      `shiro:v1:session:${HANDLE}`,
+      `shiro:v1:user:${ADA}`,
+    ]);
     t.equal(await command('get', `shiro:v1:session:${HANDLE}`), RECORD);
     await sessions.delete(ID);
     t.equal(await command('dbsize'), '0');
@@ -46,7 +72,11 @@ await t.test('records', needs('redis-server'), async (t) => {
   await t.test('another version or shape admits nobody', async (t) => {
     const good = JSON.parse(RECORD);
     const spoilt = Object.keys(good).flatMap((field) => [undefined, null, {}].map((value) => ({ ...good, [field]: value })));
-    for (const text of ['', '{', ...[null, 1, [], { ...good, v: 2 }, { ...good, stamp: 'short' }, ...spoilt].map((value) => JSON.stringify(value))]) {
+    for (const text of [
+      '',
+      '{',
+      ...[null, 1, [], { ...good, v: 2 }, { ...good, stamp: 'short' }, ...spoilt].map((value) => JSON.stringify(value)),
+    ]) {
       await command('set', `shiro:v1:session:${HANDLE}`, text);
       t.equal(await sessions.find(ID, NEVER, true), undefined, text);
     }
@@ -60,7 +90,10 @@ await t.test('records', needs('redis-server'), async (t) => {
     await command('config', 'resetstat');
     for (let turn = 0; turn < 3; turn++) {
       const found = await Promise.all([ID, 'other', ID].map((id) => sessions.find(id, limits, true)));
-      t.same(found.map((session) => session?.user), ['ada', undefined, 'ada']);
+      t.same(
+        found.map((session) => session?.user),
+        ['ada', undefined, 'ada'],
+      );
     }
     const stats = await command('info', 'commandstats');
     t.match(stats, 'cmdstat_mget:calls=3,');
@@ -81,11 +114,17 @@ await t.test('records', needs('redis-server'), async (t) => {
   await t.test('a login from a gateway whose clock is behind still displaces the earlier one', async (t) => {
     const limits = { ...NEVER, perUser: 1 };
     await sessions.create('first', fresh(), limits);
-    t.match(await sessions.create(ID, fresh(5000), limits), [{ handle: createHash('sha256').update('first').digest('hex').slice(0, 32) }]);
+    t.match(await sessions.create(ID, fresh(5000), limits), [
+      { handle: createHash('sha256').update('first').digest('hex').slice(0, 32) },
+    ]);
   });
 
   await t.test('counters are capped, and go by themselves', async (t) => {
-    await Promise.all(Array.from({ length: 1010 }, (_, index) => counters.fail('many', `aa:${index}`, { window: 60_000, limit: Infinity, blockFor: 0 })));
+    await Promise.all(
+      Array.from({ length: 1010 }, (_, index) =>
+        counters.fail('many', `aa:${index}`, { window: 60_000, limit: Infinity, blockFor: 0 }),
+      ),
+    );
     t.equal((await counters.peek('many')).count, 1000);
     await counters.reserve('brief', 'aa:1', 1, 50);
     await counters.fail('brief', 'aa:1', { window: 50, limit: 1, blockFor: 100 });
