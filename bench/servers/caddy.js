@@ -6,7 +6,7 @@ import { PASSWORD, USER } from '../traffic.js';
 
 /** Caddy caches a verified password. Its pool is widened, because the default of 32 would keep reconnecting under 64 clients. */
 export async function startCaddy(app) {
-  const stored = await hash(PASSWORD, { cost: 10 });
+  const stored = await hash(PASSWORD, 10);
   return startServer('caddy', PROXY_CORE, ({ port, folder }) => {
     writeFileSync(
       join(folder, 'Caddyfile'),

@@ -43,14 +43,12 @@ const listSessions: Endpoint['answer'] = async ({ live, query }) => {
   if (!Number.isInteger(limit) || limit < 1 || limit > MOST_LISTED)
     throw new RequestError(`limit is a number from 1 to ${MOST_LISTED}.`);
   const found = await live.services.sessions.control.list(query.get('user') ?? undefined, limit + 1);
-  const sessions = found
-    .slice(0, limit)
-    .map(({ handle, user, createdAt, lastSeen }) => ({
-      handle,
-      user,
-      createdAt: new Date(createdAt).toISOString(),
-      lastSeen: new Date(lastSeen).toISOString(),
-    }));
+  const sessions = found.slice(0, limit).map(({ handle, user, createdAt, lastSeen }) => ({
+    handle,
+    user,
+    createdAt: new Date(createdAt).toISOString(),
+    lastSeen: new Date(lastSeen).toISOString(),
+  }));
   return { body: { sessions, more: found.length > limit } };
 };
 
