@@ -1,5 +1,5 @@
 import type { Policy } from '../policy/policy.js';
-import { connector } from '../proxy/connect.js';
+import { connector, tryConnecting } from '../proxy/connect.js';
 import type { SharedStores } from '../sessions/store.js';
 
 export interface Connection {
@@ -32,11 +32,7 @@ function attemptsOf({
   const attempts: [string, Attempt][] = [];
   if (upstream) {
     const connect = connector(upstream, upstreamCa?.content, timeouts.connect);
-    attempts.push([
-      'upstream',
-      () =>
-        new Promise((resolve, reject) => connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy())))),
-    ]);
+    attempts.push(['upstream', () => tryConnecting(connect)]);
   }
   for (const resource of resources) if (resource.probe) attempts.push([resource.name, () => resource.probe!()]);
   if (rules) {

@@ -1,7 +1,13 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { SettingError } from './schema.js';
 
 const LARGEST_FILE = 64 * 1024 * 1024;
+
+/** There is no class path here, so both of Shiro's prefixes name a file, relative to `folder`. */
+export function resolveNamedPath(folder: string, written: string): string {
+  return resolve(folder, written.replace(/^(file|classpath):/, ''));
+}
 
 function tooLarge(): SettingError {
   return new SettingError(

@@ -1,6 +1,6 @@
 import { readConfigFile } from './files.js';
 import { defineClass, kind, SettingError } from './schema.js';
-import type { ClassSpec, Kind, Properties, ReferenceProperty, Settings, Value, ValueProperty } from './schema.js';
+import type { BuildContext, ClassSpec, Kind, Properties, ReferenceProperty, Settings, Value, ValueProperty } from './schema.js';
 import { didYouMean } from './suggest.js';
 
 /** A property of any type; without a default it is `undefined` until the file sets it. */
@@ -157,6 +157,14 @@ export function child<T>(implicit: ClassSpec<T>, help: string): ReferencePropert
 
 /** Settings under a common prefix, such as `ssl.hsts.*`. */
 export function group<P extends Properties>(help: string, properties: P): ReferenceProperty<Settings<P>> {
-  const spec = defineClass({ names: [], kind: kind<Settings<P>>('group'), help, properties, create: (settings) => settings });
-  return child(spec, help);
+  return checkedGroup({ help, properties, create: (settings) => settings });
+}
+
+/** A group whose settings `create` checks together and turns into its value. */
+export function checkedGroup<T, P extends Properties>(spec: {
+  help: string;
+  properties: P;
+  create(settings: Settings<P>, context: BuildContext): T;
+}): ReferenceProperty<T> {
+  return child(defineClass({ names: [], kind: kind<T>('group'), ...spec }), spec.help);
 }

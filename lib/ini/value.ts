@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { resolveNamedPath } from './files.js';
 import type { Expand } from './interpolate.js';
 import { SettingError } from './schema.js';
 import type { Value } from './schema.js';
@@ -19,6 +19,6 @@ export function valueOf(written: string, expand: Expand, folder: string): Value 
             throw new SettingError('a map entry has no ":"', 'write key:value, key:value and quote any part that has a comma');
           return [expand(unquote(key)), expand(unquote(rest.join(':')))];
         }),
-    path: () => resolve(folder, text().replace(/^(file|classpath):/, '')),
+    path: () => resolveNamedPath(folder, text()),
   };
 }

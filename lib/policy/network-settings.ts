@@ -2,8 +2,8 @@ import { createSecureContext } from 'node:tls';
 import { certificates } from '../http/certificates.js';
 import { parseListenAddress } from '../http/listen-address.js';
 import type { ListenAddress } from '../http/listen-address.js';
-import { child, duration, file, group, optional } from '../ini/properties.js';
-import { defineClass, kind, SettingError } from '../ini/schema.js';
+import { checkedGroup, duration, file, group, optional } from '../ini/properties.js';
+import { SettingError } from '../ini/schema.js';
 
 const NOT_ZERO = { shortest: 1 };
 
@@ -23,36 +23,31 @@ export interface TlsSettings {
   readonly key: Buffer;
 }
 
-export const tlsListener = child(
-  defineClass({
-    names: [],
-    kind: kind<TlsSettings | undefined>('group'),
-    help: 'An HTTPS listener beside the plain one.',
-    properties: {
-      listen: optional('HOST:PORT', 'Where to take HTTPS requests.', (value) => parseListenAddress(value.text())),
-      cert: certificates('The certificate and its chain, in PEM.'),
-      key: { ...file('Its private key, in PEM, without a passphrase.'), secret: true },
-    },
-    create({ listen, cert, key }) {
-      if (!listen && !cert && !key) return undefined;
-      if (!listen || !cert || !key)
-        throw new SettingError(
-          'the TLS listener is only partly set',
-          'set gateway.tls.listen, gateway.tls.cert and gateway.tls.key',
-        );
-      const keyPair = { cert: cert.content, key: key.content };
-      try {
-        createSecureContext(keyPair);
-      } catch (error) {
-        const { code } = error as NodeJS.ErrnoException;
-        throw new SettingError(
-          `the key is not that of the certificate, or cannot be read (${code})`,
-          'name its PEM key, without a passphrase',
-          'key',
-        );
-      }
-      return { listen, ...keyPair };
-    },
-  }),
-  'An HTTPS listener beside the plain one.',
-);
+export const tlsListener = checkedGroup({
+  help: 'An HTTPS listener beside the plain one.',
+  properties: {
+    listen: optional('HOST:PORT', 'Where to take HTTPS requests.', (value) => parseListenAddress(value.text())),
+    cert: certificates('The certificate and its chain, in PEM.'),
+    key: { ...file('Its private key, in PEM, without a passphrase.'), secret: true },
+  },
+  create({ listen, cert, key }): TlsSettings | undefined {
+    if (!listen && !cert && !key) return undefined;
+    if (!listen || !cert || !key)
+      throw new SettingError(
+        'the TLS listener is only partly set',
+        'set gateway.tls.listen, gateway.tls.cert and gateway.tls.key',
+      );
+    const keyPair = { cert: cert.content, key: key.content };
+    try {
+      createSecureContext(keyPair);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      throw new SettingError(
+        `the key is not that of the certificate, or cannot be read (${code})`,
+        'name its PEM key, without a passphrase',
+        'key',
+      );
+    }
+    return { listen, ...keyPair };
+  },
+});

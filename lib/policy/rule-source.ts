@@ -1,5 +1,5 @@
-import { child, duration, optionalText, reference } from '../ini/properties.js';
-import { defineClass, kind, SettingError } from '../ini/schema.js';
+import { checkedGroup, duration, optionalText, reference } from '../ini/properties.js';
+import { SettingError } from '../ini/schema.js';
 import { dataSourceKind } from '../realms/sql/data-source.js';
 
 /** A pattern and its chain. */
@@ -11,32 +11,25 @@ export interface RuleSource {
   fetch(): Promise<RuleRow[]>;
 }
 
-const HELP = 'Further rules from a table. They come after [urls], but before its /** rule.';
-
-export const ruleSource = child(
-  defineClass({
-    names: [],
-    kind: kind<RuleSource | undefined>('group'),
-    help: HELP,
-    properties: {
-      dataSource: reference(dataSourceKind, 'The database that holds further rules.'),
-      query: optionalText('Gives rows of pattern and chain, in order.'),
-      refresh: duration('How often to read them again.', '60s', { shortest: 10 }),
-      timeout: duration('How long that may take.', '5s', { shortest: 1 }),
-    },
-    create({ dataSource, query, refresh, timeout }, context) {
-      if (!dataSource && query === undefined) return undefined;
-      if (!dataSource || query === undefined)
-        throw new SettingError('the rule table is only partly set', 'set gateway.rules.dataSource and gateway.rules.query');
-      if (!/\border\s+by\b/i.test(query))
-        context.warn('unordered-rules', 'the first match wins, but this query has no order', 'add an ORDER BY', 'query');
-      const fetch = async (): Promise<RuleRow[]> =>
-        (await dataSource.query(query, [], timeout)).rows.map(([key, chain]) => [
-          key?.toString().trim() ?? '',
-          chain?.toString().trim() ?? '',
-        ]);
-      return { query, refresh, fetch };
-    },
-  }),
-  HELP,
-);
+export const ruleSource = checkedGroup({
+  help: 'Further rules from a table. They come after [urls], but before its /** rule.',
+  properties: {
+    dataSource: reference(dataSourceKind, 'The database that holds further rules.'),
+    query: optionalText('Gives rows of pattern and chain, in order.'),
+    refresh: duration('How often to read them again.', '60s', { shortest: 10 }),
+    timeout: duration('How long that may take.', '5s', { shortest: 1 }),
+  },
+  create({ dataSource, query, refresh, timeout }, context): RuleSource | undefined {
+    if (!dataSource && query === undefined) return undefined;
+    if (!dataSource || query === undefined)
+      throw new SettingError('the rule table is only partly set', 'set gateway.rules.dataSource and gateway.rules.query');
+    if (!/\border\s+by\b/i.test(query))
+      context.warn('unordered-rules', 'the first match wins, but this query has no order', 'add an ORDER BY', 'query');
+    const fetch = async (): Promise<RuleRow[]> =>
+      (await dataSource.query(query, [], timeout)).rows.map(([key, chain]) => [
+        key?.toString().trim() ?? '',
+        chain?.toString().trim() ?? '',
+      ]);
+    return { query, refresh, fetch };
+  },
+});

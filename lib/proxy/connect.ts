@@ -59,3 +59,8 @@ export function connector({ url, socketPath }: UpstreamAddress, ca: Buffer | und
     });
   };
 }
+
+/** Opens one connection and closes it again. */
+export function tryConnecting(connect: Connect): Promise<void> {
+  return new Promise((resolve, reject) => connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy()))));
+}

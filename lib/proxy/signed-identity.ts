@@ -1,8 +1,8 @@
 import { createECDH, createPrivateKey, createPublicKey, hkdfSync } from 'node:crypto';
 import type { KeyObject } from 'node:crypto';
 import type { Awaitable } from '../http/timeout.js';
-import { child, duration, optional, optionalText, readNamedFile, secret, text } from '../ini/properties.js';
-import { defineClass, kind, SettingError } from '../ini/schema.js';
+import { checkedGroup, duration, optional, optionalText, readNamedFile, secret, text } from '../ini/properties.js';
+import { SettingError } from '../ini/schema.js';
 import type { Value } from '../ini/schema.js';
 import type { Identity } from '../realms/identity.js';
 import { parseHeaderName } from './header-names.js';
@@ -35,33 +35,26 @@ function readKey(value: Value): KeyObject {
   );
 }
 
-const HELP = "The user's identity as a signed token.";
-
-export const jwtProperty = child(
-  defineClass({
-    names: [],
-    kind: kind<JwtSettings | undefined>('group'),
-    help: HELP,
-    properties: {
-      header: optional('header', 'Sends the app a signed JWT of the user in this header.', (value) =>
-        parseHeaderName(value.text()),
-      ),
-      key: secret(
-        optional('file', 'The private key, in PEM. Unless set, one is derived from cipherKey, or made at start.', readKey),
-      ),
-      lifetime: duration('How long a token is valid. It is reused for half of that.', '2m', { shortest: 2000 }),
-      issuer: text('The iss claim.', 'shiro-gateway'),
-      audience: optionalText('The aud claim.'),
-    },
-    create({ header, ...settings }, context) {
-      if (header !== undefined) return { header, ...settings };
-      if (context.lastSet('key', 'lifetime', 'issuer', 'audience'))
-        throw new SettingError('the token has no header to go in', 'add gateway.jwt.header = Remote-Jwt');
-      return undefined;
-    },
-  }),
-  HELP,
-);
+export const jwtProperty = checkedGroup({
+  help: "The user's identity as a signed token.",
+  properties: {
+    header: optional('header', 'Sends the app a signed JWT of the user in this header.', (value) =>
+      parseHeaderName(value.text()),
+    ),
+    key: secret(
+      optional('file', 'The private key, in PEM. Unless set, one is derived from cipherKey, or made at start.', readKey),
+    ),
+    lifetime: duration('How long a token is valid. It is reused for half of that.', '2m', { shortest: 2000 }),
+    issuer: text('The iss claim.', 'shiro-gateway'),
+    audience: optionalText('The aud claim.'),
+  },
+  create({ header, ...settings }, context): JwtSettings | undefined {
+    if (header !== undefined) return { header, ...settings };
+    if (context.lastSet('key', 'lifetime', 'issuer', 'audience'))
+      throw new SettingError('the token has no header to go in', 'add gateway.jwt.header = Remote-Jwt');
+    return undefined;
+  },
+});
 
 /** The same for every process that has the same secret. */
 function deriveKey(secretKey: Uint8Array): KeyObject {

@@ -1,5 +1,5 @@
 import type { FileContent } from '../ini/properties.js';
-import { connector } from './connect.js';
+import { connector, tryConnecting } from './connect.js';
 import type { Connect } from './connect.js';
 import type { Forwarder, Outgoing, Receiver } from './forwarder.js';
 import { Relay } from './relay.js';
@@ -71,9 +71,7 @@ export class Upstream {
   }
 
   probe(): Promise<void> {
-    return new Promise((resolve, reject) =>
-      this.#connect((error, socket) => (error ? reject(error) : resolve(void socket.destroy()))),
-    );
+    return tryConnecting(this.#connect);
   }
 
   /** `token` is the signed identity, if there is one. */

@@ -6,7 +6,7 @@ import type { RequestDescription } from '../http/request.js';
 import type { GatewaySettings } from '../policy/gateway-class.js';
 import { OWN_PREFIX } from '../rules/decide.js';
 import { redirect } from '../rules/verdict.js';
-import type { Reply, Verdict } from '../rules/verdict.js';
+import type { Forward, Reply, Verdict } from '../rules/verdict.js';
 
 type Convention = Exclude<GatewaySettings['forwardAuth'], 'off'>;
 
@@ -45,10 +45,15 @@ export interface Advice {
   readonly ownCookies: ReadonlySet<string>;
 }
 
+/** Has the client repeat its request, method and body included, at the target that the rules judged. */
+export function redirectToJudged({ target }: Forward): Reply {
+  return { ...redirect(escapeTarget(target)), status: 307 };
+}
+
 function answerTo({ request, verdict, identityHeaders, ownCookies }: Advice): Reply {
   if (verdict.action === 'reply') return verdict;
   // The proxy would send the target as it came, which is not what was judged.
-  if (verdict.target !== request.target) return { ...redirect(escapeTarget(verdict.target)), status: 307 };
+  if (verdict.target !== request.target) return redirectToJudged(verdict);
   const { cookie = '', authorization = '' } = request.headers;
   const headers = [
     ...identityHeaders,

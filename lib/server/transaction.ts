@@ -1,17 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { hasBody, readBody } from '../http/body.js';
-import { escapeTarget } from '../http/navigation.js';
 import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
 import { judgeFault } from '../proxy/faults.js';
 import type { Passage } from '../proxy/relay.js';
 import { decide, refusalFor } from '../rules/decide.js';
 import type { AccessRules, Decision } from '../rules/decide.js';
-import { redirect, refusal } from '../rules/verdict.js';
+import { refusal } from '../rules/verdict.js';
 import type { Forward, Reply } from '../rules/verdict.js';
 import { describeRequest } from './describe.js';
-import { adviceFor, isForwardAuth, originalRequest } from './forward-auth.js';
+import { adviceFor, isForwardAuth, originalRequest, redirectToJudged } from './forward-auth.js';
 import type { Arrival } from './listener.js';
 import type { Live } from './live.js';
 import { RequestRecord } from './request-record.js';
@@ -57,10 +56,9 @@ export class Transaction implements Passage {
       const convention = forwardAuth !== 'off' && isForwardAuth(described) ? forwardAuth : undefined;
       const request = (record.request = this.request = convention ? originalRequest(described, convention) : described);
       this.#access = live.access;
-      const { verdict, subject, fault } =
-        (record.decision =
-        this.decision =
-          await decide(this.#access, live.services, request, { adviceOnly: Boolean(convention) }));
+      this.decision = await decide(this.#access, live.services, request, { adviceOnly: Boolean(convention) });
+      record.decision = this.decision;
+      const { verdict, subject, fault } = this.decision;
       if (fault) this.runtime.log.fault(fault, { id: record.id });
       const signing = verdict.action === 'forward' ? live.tokenFor(subject) : undefined;
       const token = signing instanceof Promise ? await signing : signing;
@@ -113,7 +111,7 @@ export class Transaction implements Passage {
       this.#send(refusal(this.request, { status: 404, code: 'notFound' }));
     } else {
       // nginx comes here for the answer that forward-auth could not give it.
-      this.#send({ ...redirect(escapeTarget(verdict.target)), status: 307 });
+      this.#send(redirectToJudged(verdict));
     }
   }
 

@@ -1,5 +1,5 @@
-import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
+import { resolveNamedPath } from '../../ini/files.js';
 import { readNamedFile } from '../../ini/properties.js';
 import { SettingError } from '../../ini/schema.js';
 import type { BuildContext } from '../../ini/schema.js';
@@ -79,7 +79,7 @@ function readPem(options: DriverOptions, folder: string, ...names: string[]): st
   if (written === undefined) return undefined;
   const pem = written.startsWith('-----BEGIN')
     ? written.replace(/(-----BEGIN [A-Z ]+-----)\s*(.*?)\s*(-----END [A-Z ]+-----)/gs, '$1\n$2\n$3\n')
-    : readNamedFile(resolve(folder, written.replace(/^(file|classpath):/, ''))).content.toString();
+    : readNamedFile(resolveNamedPath(folder, written)).content.toString();
   if (pem.includes('-----BEGIN')) return pem;
   throw new SettingError(
     `${names.join(' or ')} names a file that is not PEM`,
