@@ -24,6 +24,8 @@ const mariaDb = {
   database: 'app',
   async install({ folder, port, write, tls }) {
     const common = ['--no-defaults', `--datadir=${folder}/data`, '--innodb-log-file-size=4M', '--innodb-buffer-pool-size=16M'];
+    // A starting server deletes every temporary table that it finds in its tmpdir, so no two may share one.
+    common.push(`--tmpdir=${folder}`);
     if (AS_ROOT) common.push('--user=root');
     await succeed(findProgram('mariadb-install-db'), [...common, '--skip-test-db', '--skip-name-resolve']);
     const setUp = write(
