@@ -6,7 +6,8 @@ import { launch, ROOT } from '../support/cli.js';
 import { eventually, request, Visitor } from '../support/client.js';
 import { build, buildContext, filesIn } from '../support/dockerfile.js';
 import { scratchFolder } from '../support/files.js';
-import { echo, freePort, serveApp } from '../support/gateway.js';
+import { echo, serveApp } from '../support/gateway.js';
+import { freePort } from '../support/ports.js';
 
 const PRIVATE_FILES = [
   'shiro.ini',

@@ -3,8 +3,9 @@ import t from 'tap';
 import { launch, ROOT } from '../support/cli.js';
 import { basic, eventually, request, Visitor } from '../support/client.js';
 import { scratchFolder } from '../support/files.js';
-import { freePort, gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
+import { gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
 import { errorsOf } from '../support/policy.js';
+import { freePort } from '../support/ports.js';
 import { findProgram, needs } from '../support/programs.js';
 
 const iniFor = (convention, trusted = '127.0.0.1') => `[main]

@@ -5,7 +5,8 @@ import { Log } from '../../dist/log/log.js';
 import { serve } from '../support/cli.js';
 import { eventually, rawExchange, request } from '../support/client.js';
 import { iniFile } from '../support/files.js';
-import { freePort, gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
+import { gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
+import { freePort } from '../support/ports.js';
 
 const INI = `[main]\ngateway.adminListen = 0${PEOPLE}[urls]\n/logout = logout\n/admin = roles[admin]\n/** = authc`;
 

@@ -1,6 +1,7 @@
 import t from 'tap';
 import { basic, rawExchange } from '../support/client.js';
-import { freePort, gatewayFor, PEOPLE } from '../support/gateway.js';
+import { gatewayFor, PEOPLE } from '../support/gateway.js';
+import { freePort } from '../support/ports.js';
 
 t.test('the app learns who it is, and from the gateway alone', async (t) => {
   const gateway = await gatewayFor(t, '[users]\n张,% = pw, "a,b", é\n[urls]\n/open = anon\n/** = authcBasic');

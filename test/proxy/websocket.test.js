@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { basic, eventually, rawExchange } from '../support/client.js';
 import { rawApp, replying } from '../support/forwarders.js';
-import { freePort, gatewayFor, PEOPLE } from '../support/gateway.js';
+import { gatewayFor, PEOPLE } from '../support/gateway.js';
+import { freePort } from '../support/ports.js';
 import { connect, streamingApp } from '../support/websocket.js';
 
 const INI = `${PEOPLE}[urls]\n/logout = logout\n/admin = roles[admin]\n/api = authcBasic\n/open = anon\n/** = authc`;

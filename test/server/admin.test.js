@@ -1,7 +1,8 @@
 import t from 'tap';
 import { cli } from '../support/cli.js';
 import { request } from '../support/client.js';
-import { freePort, gatewayFor } from '../support/gateway.js';
+import { gatewayFor } from '../support/gateway.js';
+import { freePort } from '../support/ports.js';
 import { connect, streamingApp } from '../support/websocket.js';
 
 async function start(t) {

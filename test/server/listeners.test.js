@@ -5,8 +5,9 @@ import { certificateFor } from '../support/certificates.js';
 import { serve } from '../support/cli.js';
 import { eventually, request, Visitor } from '../support/client.js';
 import { iniFile } from '../support/files.js';
-import { freePort, gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
+import { gatewayFor, PEOPLE, serveApp } from '../support/gateway.js';
 import { errorsOf } from '../support/policy.js';
+import { freePort } from '../support/ports.js';
 import { needs } from '../support/programs.js';
 
 const tlsOf = ({ certPath, keyPath }, port) =>

@@ -6,7 +6,7 @@ import { numberPlaceholders } from '../../dist/realms/sql/placeholders.js';
 import { launch } from './cli.js';
 import { eventually } from './client.js';
 import { scratchFolder } from './files.js';
-import { freePort } from './gateway.js';
+import { freePort } from './ports.js';
 import { findProgram, needs } from './programs.js';
 
 const [USER, PASSWORD] = ['gateway', 'db-s3cret'];

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { Client } from 'ldapts';
 import { eventually } from './client.js';
 import { scratchFolder } from './files.js';
-import { freePort } from './gateway.js';
+import { freePort } from './ports.js';
 import { findProgram } from './programs.js';
 import { ACCOUNTS } from './realm-contract.js';
 

@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import http from 'node:http';
-import net from 'node:net';
 import { Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { startGateway } from '../../dist/index.js';
@@ -17,14 +16,6 @@ export async function listening(t, server, port = 0) {
     for (const socket of sockets) socket.destroy();
   });
   return server.address().port;
-}
-
-export async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Answers with what it was sent. */

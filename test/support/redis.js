@@ -5,8 +5,8 @@ import { promisify } from 'node:util';
 import { launch } from './cli.js';
 import { eventually } from './client.js';
 import { scratchFolder } from './files.js';
-import { freePort } from './gateway.js';
 import { policyOf } from './policy.js';
+import { freePort } from './ports.js';
 import { findProgram } from './programs.js';
 
 /** A redis-server on loopback until the test ends. `config` is further lines of redis.conf; `tls` comes from certificateFor(). */

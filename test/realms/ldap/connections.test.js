@@ -4,7 +4,8 @@ import { Directory } from '../../../dist/realms/ldap/directory.js';
 import { certificateFor } from '../../support/certificates.js';
 import { eventually } from '../../support/client.js';
 import { asSystem, BASE, loginResult, PEOPLE, realmIni, startDirectory, SYSTEM } from '../../support/directory.js';
-import { freePort, gatewayFor, listening } from '../../support/gateway.js';
+import { gatewayFor, listening } from '../../support/gateway.js';
+import { freePort } from '../../support/ports.js';
 import { needs } from '../../support/programs.js';
 
 const start = (t, url, settings) =>
