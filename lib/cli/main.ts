@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ['sessions', () => import('./sessions.js')],
   ['check', () => import('./check.js')],
   ['explain', () => import('./explain.js')],
+  ['import', () => import('./import.js')],
   ['hash', () => import('./hash.js')],
 ]);
 

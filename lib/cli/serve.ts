@@ -42,6 +42,7 @@ ${CONFIG_HELP}
 Commands:
   check      validate the file, and warn of what is probably not meant
   explain    show why a request is allowed or refused
+  import     make a shiro.ini from a Spring XML configuration
   demo       run the example in front of a small built-in app
   hash       make a password hash for [users]
   user       add, change, remove and list accounts

@@ -36,3 +36,14 @@ export function decode(bytes: Buffer, named?: string): string {
   if (text.includes('\0')) throw new SettingError('this is not a text file', 'save it as plain text in UTF-8');
   return text;
 }
+
+/** In the file's `own` encoding, or in `fallback` if the bytes do not fit that. */
+export function decodeOr(bytes: Buffer, own: string | undefined, fallback: string | undefined): string {
+  try {
+    const text = decode(bytes, own);
+    if (fallback === undefined || !text.includes(UNDECODABLE)) return text;
+  } catch (error) {
+    if (fallback === undefined) throw error;
+  }
+  return decode(bytes, fallback);
+}

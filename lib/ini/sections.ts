@@ -14,6 +14,16 @@ export type IniFile = Readonly<Record<'main' | 'users' | 'roles' | 'urls', reado
   readonly folder: string;
 };
 
+/** `import` marks what it could not carry over with such a line, in [main] or [urls]. */
+function withoutTodos(entries: readonly Entry[], diagnostics: Diagnostics): Entry[] {
+  return entries.filter((entry) => {
+    if (!/^TODO-\d+$/.test(entry.key)) return true;
+    const mend = 'do what the comment below it says, then delete the line';
+    diagnostics.error(placeOf(entry, entry.value), 'this part of the import is unfinished', mend);
+    return false;
+  });
+}
+
 /** Sorts a text's entries into Shiro's sections. [filters] is more of [main]. */
 export function readSections(text: string, file: string, diagnostics: Diagnostics): IniFile {
   const found = new Map<SectionName, { line: number; entries: Entry[] }>();
@@ -67,10 +77,10 @@ export function readSections(text: string, file: string, diagnostics: Diagnostic
   return {
     file,
     folder: dirname(resolve(file)),
-    main: [...of('main'), ...of('filters')],
+    main: withoutTodos([...of('main'), ...of('filters')], diagnostics),
     users: of('users'),
     roles: of('roles'),
-    urls: of('urls'),
+    urls: withoutTodos(of('urls'), diagnostics),
   };
 }
 

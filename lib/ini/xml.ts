@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Xml from '@rgrove/parse-xml';
-import { decode, UNDECODABLE } from './decode.js';
+import { decodeOr } from './decode.js';
 import { SettingError } from './schema.js';
 
 export interface TextLine {
@@ -47,13 +47,7 @@ function decodeXml(bytes: Buffer, named: string | undefined): string {
   const declared = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
   // A declaration that can be read byte by byte is not in UTF-16, whatever it says.
   const own = declared === undefined || /^utf-?(?:16|32)/i.test(declared) ? undefined : declared;
-  try {
-    const text = decode(bytes, own);
-    if (named === undefined || !text.includes(UNDECODABLE)) return text;
-  } catch (error) {
-    if (named === undefined) throw error;
-  }
-  return decode(bytes, named);
+  return decodeOr(bytes, own, named);
 }
 
 /** The offsets must be asked for in ascending order. */

@@ -1,0 +1,118 @@
+import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
+import type { ValueProperty } from '../ini/schema.js';
+import { BUILT_IN_FILTERS } from '../policy/classes.js';
+import { implicitObjects } from '../policy/objects.js';
+import type { SpringContext } from './context.js';
+import type { BeanDefinition, SpringValue } from './definitions.js';
+import { Block } from './draft.js';
+import type { Draft } from './draft.js';
+import { Filters } from './filters.js';
+import { reportLeftovers } from './leftovers.js';
+import { hintAtLogins } from './login-hints.js';
+import { ObjectWriter } from './objects.js';
+import { findRules, RULE_PROPERTIES } from './rule-sources.js';
+import { writeRules } from './rules.js';
+import { writeValue } from './values.js';
+
+const FACTORY = 'org.apache.shiro.spring.web.ShiroFilterFactoryBean';
+const { securityManager, filterChainResolver } = implicitObjects('', { users: new Map(), roles: new Map() });
+const URL_PROPERTY = BUILT_IN_FILTERS.authc!.properties.loginUrl as ValueProperty<unknown>;
+const URLS = ['loginUrl', 'successUrl', 'unauthorizedUrl'];
+const READ_ELSEWHERE = ['securityManager', 'filters', 'globalFilters', 'shiroFilterConfiguration', ...RULE_PROPERTIES];
+
+function isFactory({ className = '', properties }: BeanDefinition): boolean {
+  const hasRules = RULE_PROPERTIES.some((name) => properties.has(name)) || properties.has('loginUrl');
+  return className.endsWith('ShiroFilterFactoryBean') || (properties.has('securityManager') && hasRules);
+}
+
+/** Throws a ConfigError if there is none. */
+export function findFactory(context: SpringContext, file: string, notices: Block): BeanDefinition {
+  const all = context.beans.filter(isFactory);
+  const factory = all.find(({ id }) => id === 'shiroFilter') ?? all[0];
+  if (!factory) {
+    const diagnostics = new Diagnostics();
+    const mend = 'name the XML file that has it, with any --profile that it is under; a configuration in Java cannot be imported';
+    diagnostics.error({ file, line: 0 }, 'there is no ShiroFilterFactoryBean', mend);
+    throw new ConfigError(diagnostics.all);
+  }
+  for (const other of all.filter((bean) => bean !== factory)) {
+    notices.todo(
+      other.place,
+      'this second Shiro filter is left out',
+      'add its rules to [urls], or import it alone for a gateway of its own',
+    );
+  }
+  if (factory.className !== FACTORY) {
+    notices.todo(
+      factory.place,
+      `the filter is made by ${factory.className}, which may add rules`,
+      'read the class, and add them to [urls]',
+    );
+  }
+  return factory;
+}
+
+/** Gives the URLs that Shiro hands to every filter without one of its own. */
+function writeSettings({ properties }: BeanDefinition, context: SpringContext, block: Block): Map<string, SpringValue> {
+  for (const [name, value] of properties) {
+    const switched = Object.hasOwn(filterChainResolver!.properties, name) && filterChainResolver!.properties[name];
+    if (URLS.includes(name)) {
+      writeValue(block, `shiro.${name}`, URL_PROPERTY, value, context);
+    } else if (switched && switched.form === 'value') {
+      writeValue(block, `filterChainResolver.${name}`, switched, value, context);
+    } else if (!READ_ELSEWHERE.includes(name)) {
+      block.todo(value.place, `the gateway has no setting like the filter's ${name}`, 'see that nothing is lost without it');
+    }
+  }
+  return new Map([...properties].filter(([name, value]) => URLS.includes(name) && context.textOf(value) !== ''));
+}
+
+/** The gateway runs invalidRequest by itself. */
+function globalFiltersOf({ properties }: BeanDefinition, context: SpringContext, notices: Block): string[] {
+  const listed = properties.get('globalFilters');
+  return (listed ? context.itemsOf(listed) : [])
+    .flatMap((item) => {
+      const names = context.textOf(item);
+      if (names === undefined) notices.todo(item.place, 'a global filter is not known', 'put it first in every rule');
+      return names?.split(/[\s,]+/) ?? [];
+    })
+    .filter((name) => name !== '' && name !== 'invalidRequest');
+}
+
+/** Writes the Shiro filter, and all that it leads to. */
+export function writeFactory(factory: BeanDefinition, context: SpringContext, draft: Draft): void {
+  const { properties, place } = factory;
+  const { head, urls } = draft;
+  const writer = new ObjectWriter(context, draft);
+  const filters = new Filters(factory, context, writer, head);
+
+  const found = findRules(factory, context);
+  if (found.ignored)
+    urls.warn(
+      found.ignored,
+      'these rules are left out, since the later property replaced them in Shiro too',
+      'add those that are meant',
+    );
+  const rules = writeRules(found, urls, {
+    globalFilters: globalFiltersOf(factory, context, head),
+    allowsByDefault: context.textOf(properties.get('allowAccessByDefault')) === 'true',
+    nameOf: filters.nameOf,
+    place,
+  });
+  for (const name of ['invalidRequest', 'noAccess', ...(found.madeBy ? filters.offered : [])]) filters.nameOf(name);
+
+  const settings = new Block();
+  const globals = writeSettings(factory, context, settings);
+  hintAtLogins(rules, context.textOf(properties.get('loginUrl')) ?? '/login.jsp', settings);
+  draft.add(settings);
+  filters.write(globals, place);
+
+  const manager = properties.get('securityManager') ?? { form: 'ref', name: 'securityManager', place };
+  writer.write(context.resolve(manager), {
+    name: 'securityManager',
+    kind: securityManager!.kind,
+    usual: securityManager,
+    isImplicit: true,
+  });
+  reportLeftovers(context, factory, writer.reached, head);
+}

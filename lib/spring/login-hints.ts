@@ -1,0 +1,37 @@
+import type { Block } from './draft.js';
+import type { SpringRule } from './rule-lines.js';
+
+const LOGIN = /log[_-]?[io]n|sign[_-]?in|authenticate|j_security_check/i;
+const LOGOUT = /log[_-]?(?:out|off)|login[_-]?out|sign[_-]?out/i;
+/** Pages, pictures and scripts that belong to a login, but take no password. */
+const NO_ACTION =
+  /\.(?:html?|css|js|png|jpe?g|gif|svg|ico)$|captcha|code|image|page|view|form$|success|error|fail|^(?:to|go|show)/i;
+
+const sameUrl = (url: string, pattern: string): boolean => `/${url}`.replace(/^\/+|[?#].*/g, '') === pattern.slice(1);
+
+/** A controller that called Subject.login() or logout() can do neither behind the gateway. */
+export function hintAtLogins(rules: readonly SpringRule[], loginUrl: string, block: Block): void {
+  const open = rules.filter(({ links }) => links.every(({ name }) => name === 'anon'));
+  const actions: string[] = [];
+  for (const { pattern, place } of open) {
+    const path = pattern.replace(/\*+$/, '');
+    const last = path.split('/').findLast((segment) => segment !== '') ?? '';
+    if (LOGOUT.test(last)) {
+      block.warn(
+        place,
+        `${pattern} looks like the app's logout, which cannot end the gateway's session`,
+        `write ${pattern} = logout`,
+      );
+    } else if (LOGIN.test(last) && !NO_ACTION.test(last) && !sameUrl(loginUrl, path)) {
+      const isExact = !/[*?]|\/$/.test(path);
+      const target = isExact ? path : 'THE PATH THAT THE FORM POSTS TO';
+      block.warn(
+        place,
+        `${pattern} is anon and looks like the login form's target, but the app cannot log anyone in`,
+        `if the app's own form stays, set gateway.loginActions = ${target}`,
+      );
+      if (isExact) actions.push(path);
+    }
+  }
+  if (actions.length > 0) block.comment(`gateway.loginActions = ${actions.join(', ')}`, 'gateway.loginPage = upstream');
+}

@@ -1,0 +1,171 @@
+import { UNDECODABLE } from '../ini/decode.js';
+import type { Place } from '../ini/diagnostics.js';
+import { isCatchAll } from '../rules/rule.js';
+import type { Block } from './draft.js';
+import type { RuleLine, SpringRule } from './rule-lines.js';
+import type { FoundRules } from './rule-sources.js';
+import { flagMissing } from './values.js';
+
+export interface RuleSettings {
+  /** The filters that run before those of every rule. */
+  readonly globalFilters: readonly string[];
+  readonly allowsByDefault: boolean;
+  /** A filter's name in [main]. */
+  readonly nameOf: (filter: string) => string;
+  readonly place: Place;
+}
+
+const TABLE_SKELETON = [
+  'To read them from a table (docs/sql.md), add to [main]:',
+  '  gateway.rules.dataSource = $dataSource',
+  '  gateway.rules.query = select pattern, chain from url_rules order by position',
+];
+
+const isOpen = ({ links }: SpringRule): boolean => links.every(({ name }) => name === 'anon');
+const lacksSlash = ({ pattern }: SpringRule): boolean => !/^[/$]/.test(pattern);
+const pathOf = (rule: SpringRule): string => (lacksSlash(rule) ? `/${rule.pattern}` : rule.pattern.replace(/^\/+/, '/'));
+const takesAll = (rule: SpringRule): boolean => isCatchAll({ pattern: pathOf(rule) });
+
+/** Errs towards yes: it compares only what comes before the first wildcard. */
+function mayOverlap(one: SpringRule, other: SpringRule): boolean {
+  const startsInside = (wide: string, narrow: string): boolean => narrow.startsWith(wide.replace(/\/?[*?].*|\/$/s, ''));
+  const [a, b] = [pathOf(one).toLowerCase(), pathOf(other).toLowerCase()];
+  return startsInside(a, b) || startsInside(b, a);
+}
+
+/** Whether `later` asks for more than `rule` does. Exempting a path from the closing login rule is what such a rule is for. */
+function isWeakenedBy(later: SpringRule, rule: SpringRule): boolean {
+  const exempt = takesAll(later) && !takesAll(rule) ? ['anon', 'authc', 'user'] : ['anon'];
+  const own = new Set(rule.links.map((link) => JSON.stringify(link)));
+  return mayOverlap(rule, later) && later.links.some((link) => !exempt.includes(link.name) && !own.has(JSON.stringify(link)));
+}
+
+/** As in Shiro, a repeated pattern keeps its first position and takes its last chain. */
+function withoutRepeats(lines: readonly RuleLine[], urls: Block): RuleLine[] {
+  const kept: RuleLine[] = [];
+  const positions = new Map<string, number>();
+  for (const line of lines) {
+    const at = line.form === 'rule' ? positions.get(line.pattern) : undefined;
+    if (line.form === 'rule' && at === undefined) positions.set(line.pattern, kept.length);
+    const lost = at === undefined ? undefined : kept[at];
+    if (lost?.form === 'rule' && line.form === 'rule' && lost.chain !== line.chain) {
+      urls.warn(
+        lost.place,
+        `${lost.pattern} = ${lost.chain} is replaced by line ${line.place.line}, as it was in Shiro`,
+        'see that the chain below is the one meant',
+      );
+    }
+    kept[at ?? kept.length] = line;
+  }
+  return kept;
+}
+
+/** Writes [urls], and knows which rules are in it. */
+class RuleWriter {
+  readonly written: SpringRule[] = [];
+  readonly #paths = new Set<string>();
+
+  constructor(
+    private readonly urls: Block,
+    private readonly settings: RuleSettings,
+  ) {}
+
+  write(line: RuleLine, laterRules: () => SpringRule[]): void {
+    const { urls } = this;
+    if (line.form === 'remark') return this.#remark(line.text);
+    if (line.form === 'unreadable') {
+      urls.todo(
+        line.place,
+        `a line among the rules is not understood: ${line.cause}`,
+        'write the line below as a rule, unless it is a remark',
+      );
+      return urls.comment(line.text);
+    }
+    const { pattern, chain, place } = line;
+    const path = pathOf(line);
+    this.#remark(line.remark);
+    const omit = (): void => urls.comment(`${path} = ${chain}`);
+    if (this.#paths.has(path) || (lacksSlash(line) && laterRules().some((later) => later.pattern === path))) {
+      urls.warn(
+        place,
+        `${pattern} is left out, since ${path} has another rule, which is the one that Shiro used`,
+        'see that its chain is the one meant',
+      );
+      return omit();
+    }
+    if (pattern.startsWith('//')) {
+      const outcome = isOpen(line) ? 'it is left out, since it opens the path' : 'it is kept';
+      urls.warn(place, `${pattern} looks like a comment, but was a rule to Shiro; ${outcome}`, 'see that this is meant');
+      if (isOpen(line)) return omit();
+    } else if (lacksSlash(line)) {
+      const cause = `${pattern} has no leading slash, so it matched nothing in Shiro`;
+      const weakened = laterRules().find((later) => isWeakenedBy(later, line));
+      if (weakened) {
+        urls.todo(
+          place,
+          `${cause}; with one, it could let requests past ${weakened.pattern} = ${weakened.chain}`,
+          'take the # off the rule below if it is meant',
+        );
+        return omit();
+      }
+      urls.warn(
+        place,
+        `${cause}; it is now ${path}, and ${isOpen(line) ? 'opens that path' : 'applies'}`,
+        'delete the rule if that is not meant',
+      );
+    }
+    this.#add(line, path);
+  }
+
+  #remark(text: string): void {
+    if (text !== '' && !text.includes(UNDECODABLE)) this.urls.comment(text);
+  }
+
+  #add(rule: SpringRule, path: string): void {
+    const { urls, settings } = this;
+    const { place, missing } = rule;
+    const pending = missing.length > 0;
+    flagMissing(urls, place, missing);
+    if (/#\{|==|\|\|/.test(rule.pattern + rule.chain)) {
+      urls.todo(
+        place,
+        `the rule for ${path} has an expression or a method, which Java code read`,
+        'write it out; for one method, write POST/path',
+      );
+    }
+    const renamed = rule.chain.replace(/\[[^\]]*\]|[^\s,[\]]+/g, (piece) => (piece[0] === '[' ? piece : settings.nameOf(piece)));
+    const chain = [...settings.globalFilters.map(settings.nameOf), renamed].join(', ');
+    const literal = (text: string): string => (pending ? text : text.replaceAll('${', () => '$${'));
+    urls.set(literal(path.replace(/[\\\s:=]/g, '\\$&')), literal(chain), place, { pending });
+    this.#paths.add(path);
+    this.written.push({ ...rule, pattern: path });
+  }
+}
+
+/** Gives the rules that are in force, with their patterns as printed. */
+export function writeRules({ lines: all, madeBy }: FoundRules, urls: Block, settings: RuleSettings): SpringRule[] {
+  if (madeBy) {
+    urls.todo(madeBy.place, `rules are missing: they come from ${madeBy.what}`, 'write them here, above the /** rule');
+    urls.comment(...TABLE_SKELETON);
+  }
+  const lines = withoutRepeats(all, urls);
+  const writer = new RuleWriter(urls, settings);
+  lines.forEach((line, index) => writer.write(line, () => lines.slice(index + 1).filter((later) => later.form === 'rule')));
+  if (writer.written.some(takesAll)) return writer.written;
+
+  const { globalFilters, allowsByDefault, nameOf, place } = settings;
+  if (madeBy) {
+    urls.set('/**', 'deny', place);
+    return writer.written;
+  }
+  if (!allowsByDefault) {
+    urls.warn(
+      place,
+      'there is no /** rule: Shiro 1 and 2 left all other paths open, but here they need a login',
+      'end [urls] with /** = anon or /** = authc',
+    );
+  }
+  if (globalFilters.length > 0)
+    urls.set('/**', [...globalFilters.map(nameOf), allowsByDefault ? 'anon' : 'noAccess'].join(', '), place);
+  return writer.written;
+}

@@ -1,0 +1,180 @@
+import http from 'node:http';
+import t from 'tap';
+import { ConfigError } from '../../dist/index.js';
+import { fillPlaceholders } from '../../dist/spring/placeholders.js';
+import { serveApp } from '../support/gateway.js';
+import { seeded } from '../support/random.js';
+import {
+  bean,
+  beansFile,
+  hasLines,
+  holding,
+  imported,
+  property,
+  referring,
+  rules,
+  saysOnly,
+  SHIRO,
+  springXml,
+} from './set-up.js';
+
+const database = (name) => bean('db', 'org.postgresql.ds.PGSimpleDataSource', property('databaseName', name));
+const importing = (resource) => ({ beans: `<import resource="${resource}"/>` });
+
+t.test('an import is found beside the file, on the class path, or among the files given', async (t) => {
+  for (const [resource, path, also] of [
+    ['db.xml', 'src/resources/spring/db.xml'],
+    ['../db.xml', 'src/resources/db.xml'],
+    ['classpath:sql/db.xml', 'src/resources/sql/db.xml'],
+    ['classpath*:/spring/d*.xml', 'src/resources/spring/db.xml'],
+    ['classpath:spring/*.xml', 'src/resources/spring/db.xml'],
+    ['classpath:moved/db.xml', 'src/resources/spring/db.xml'],
+    ['classpath:db.xml', 'module/db.xml', ['module/db.xml']],
+  ]) {
+    const files = { [path]: beansFile(database('imported')) };
+    const result = await imported(importing(resource), { main: 'src/resources/spring/shiro.xml', files, also });
+    hasLines(t, result, ['db.databaseName = imported']);
+    t.same(result.todos, [], resource);
+  }
+  saysOnly(t, (await imported(importing('classpath:in-a-jar.xml'))).todos, [/in-a-jar.xml is not among the local files/]);
+});
+
+t.test('nothing is fetched, and no entity is read', async (t) => {
+  let requests = 0;
+  const url = await serveApp(
+    t,
+    http.createServer((_, response) => response.end(String(++requests))),
+  );
+  const doctype = `<!DOCTYPE beans PUBLIC "-//SPRING//DTD BEAN//EN" "${url}/beans.dtd" [
+    <!ENTITY far SYSTEM "${url}/e"><!ENTITY near SYSTEM "near.txt">]>\n`;
+  const beans = `<import resource="${url}/more.xml"/><context:property-placeholder location="${url}/a.properties"/>`;
+  saysOnly(t, (await imported(doctype + springXml({ beans }).replace(/ xmlns="[^"]*"/, ''))).todos, [/more.xml is not among/]);
+  for (const entity of ['&far;', '&near;']) {
+    const importing = imported(doctype + springXml({ filter: rules(entity) }), { files: { 'near.txt': '/** = anon' } });
+    await t.rejects(importing, /shiro.xml:3: error: malformed XML.*entity/);
+  }
+  t.equal(requests, 0);
+});
+
+t.test('placeholders: --properties, then the first configurer, then the default', async (t) => {
+  const configurer = bean(
+    '',
+    'org.springframework.beans.factory.config.PropertyPlaceholderConfigurer',
+    holding('locations', '<list><value>classpath:one.properties</value><value>two.properties</value></list>'),
+    holding('properties', '<props><prop key="e">inline</prop><prop key="b">inline</prop></props>'),
+  );
+  const files = {
+    'one.properties': 'a=one\nb=one\nc=one\nname=e\nd=${c}!',
+    'two.properties': 'a=two\nb: \\u4e8c',
+    'given.properties': 'a=given',
+  };
+  const filter = rules('/${a}/${b}/${c:no}/${d}/${${name}}/${f:${g:x}} = anon', '/** = user');
+  const { urls, todos } = await imported({ filter, beans: configurer }, { files, properties: ['given.properties'] });
+  t.same([urls[0], todos], ['/given/二/one/one!/inline/x = anon', []]);
+});
+
+t.test('a placeholder without a value is a to-do, and becomes a variable', async (t) => {
+  const filter = property('loginUrl', '${admin.path}/login') + rules('${admin.path}/** = authc', '/** = anon');
+  const result = await imported({ filter, beans: '<context:property-placeholder location="classpath:app.properties"/>' });
+  saysOnly(t, result.todos, [/\$\{admin.path\} has no value.*ADMIN_PATH/, /\$\{admin.path\}/]);
+  t.match(result, { main: ['shiro.loginUrl = ${ADMIN_PATH}/login'], urls: ['${ADMIN_PATH}/** = authc'] });
+  t.match(result.notices[0], { message: /app.properties is not among/ });
+});
+
+t.test('circles and explosions end', async (t) => {
+  const doubling = Array.from({ length: 40 }, (_, level) => [`a${level}`, `\${a${level + 1}}`.repeat(2)]);
+  for (const values of [[['a0', '${a0}']], doubling]) t.throws(() => fillPlaceholders('${a0}', new Map(values)), /without end/);
+  const aliases = '<alias name="b" alias="a"/><alias name="a" alias="b"/>';
+  saysOnly(t, (await imported({ realm: referring('credentialsMatcher', 'a'), beans: aliases })).todos, [/refers to itself/]);
+  saysOnly(t, (await imported({ beans: '<bean id="realm" parent="realm"/>' })).todos, [/missing parent/]);
+  t.same((await imported(importing('shiro.xml'))).todos, []);
+});
+
+t.test('beans under a profile need --profile', async (t) => {
+  const beans = `<beans profile="test">${database('test')}</beans><beans profile="live, stage">${database('live')}</beans>`;
+  saysOnly(t, (await imported({ beans })).todos, [/profile "test"/, /profile "live, stage"/]);
+  const staged = await imported({ beans }, { profiles: ['stage'] });
+  hasLines(t, staged, ['db.databaseName = live']);
+  t.same(staged.todos, []);
+});
+
+t.test('files as people save them give the same result', async (t) => {
+  const xml = (declared) =>
+    `<?xml version="1.0" encoding="${declared}"?>\n<!-- 管理 -->${springXml({ filter: rules('/a = roles[管理]', '/** = user') })}`;
+  const gbk = (text) => Buffer.from(text.replaceAll('管理', '\xb9\xdc\xc0\xed'), 'latin1');
+  const { text } = await imported(xml('UTF-8'));
+  t.match(text, 'roles[管理]');
+  for (const [bytes, encoding] of [
+    [gbk(xml('GBK'))],
+    [gbk(xml('UTF-8')), 'gbk'],
+    [`\uFEFF${xml('UTF-8').replaceAll('\n', '\r\n')}`],
+    [Buffer.from(`\uFEFF${xml('UTF-16')}`, 'utf16le')],
+  ]) {
+    t.equal((await imported(bytes, { encoding })).text, text);
+  }
+  saysOnly(t, (await imported(gbk(xml('UTF-8')))).todos, [/--encoding gbk/]);
+});
+
+t.test('what cannot be read at all is an error that names the file', async (t) => {
+  await t.rejects(imported('<web-app/>'), /shiro.xml: error: this is not Spring XML/);
+  await t.rejects(imported(beansFile('')), /no ShiroFilterFactoryBean/);
+  await t.rejects(imported(importing('b.xml'), { files: { 'b.xml': '<beans>\n<bean>\n</beans>' } }), /b.xml:3: error: .*end tag/);
+  await t.rejects(imported({}, { properties: ['none.properties'] }), /none.properties: error: there is no such file/);
+});
+
+t.test('any beans give a file that passes check or has a to-do', async (t) => {
+  const { pick, several, below } = seeded(5);
+  const ids = ['manager', 'realm', 'db', 'authc', 'a', '__proto__', ''];
+  const names = [
+    'realms',
+    'credentialsMatcher',
+    'dataSource',
+    'sessionManager.sessionIdCookie',
+    'rememberMeManager.cipherKey',
+    'url',
+    'name',
+    'subjectDAO',
+    'filters',
+    'loginUrl',
+    'constructor',
+    'a..b',
+    'contextFactory.environment',
+    '',
+  ];
+  const classes = [
+    `${SHIRO}.realm.jdbc.JdbcRealm`,
+    `${SHIRO}.web.servlet.SimpleCookie`,
+    `${SHIRO}.web.mgt.DefaultWebSecurityManager`,
+    'java.lang.String',
+    'org.example.Own',
+    'toString',
+    '',
+  ];
+  const value = (depth) =>
+    pick([
+      () => `<value>${pick(['', 'x', '${a}', '#{a}', '#{', 'a\nb', '$a'])}</value>`,
+      () => `<ref bean="${pick(ids)}"/>`,
+      () => pick(['<null/>', '<list/>', '<map><entry/></map>', '<util:constant/>', '']),
+      ...(depth > 2 ? [] : [() => anyBean('', depth + 1), () => `<list>${value(depth + 1)}${value(depth + 1)}</list>`]),
+    ])();
+  const members = (depth) =>
+    several(2, () => (below(5) ? holding(pick(names), value(depth)) : `<constructor-arg>${value(depth)}</constructor-arg>`)).join(
+      '',
+    );
+  const anyBean = (id, depth) => bean(id, pick(classes), members(depth));
+  const outcomes = new Set();
+  for (let round = 0; round < 250; round++) {
+    const xml = springXml({
+      filter: rules('/** = authc, a') + members(2),
+      manager: members(1),
+      beans: anyBean(pick(ids), 0),
+    }).replace(', a', pick(['', '', ', a']));
+    outcomes.add(
+      await imported(xml).then(
+        ({ todos }) => (todos.length > 0 ? 'to-do' : 'passes'),
+        (error) => (error instanceof ConfigError ? 'to-do' : `${error.stack}\n${xml}`),
+      ),
+    );
+  }
+  t.same([...outcomes].sort(), ['passes', 'to-do']);
+});
