@@ -109,7 +109,7 @@ function waysOut(shortName: string, name: string): string {
     return `the gateway runs no Java. Name the database itself: --set ${name}=HikariDataSource --set ${name}.jdbcUrl=jdbc:... (docs/sql.md)`;
   }
   const builtIn = /Filter/.test(shortName)
-    ? 'Use a built-in filter such as anyRoles (docs/rules.md), JdbcRealm for users in a database'
+    ? 'Use a built-in filter such as anyRoles (docs/filters.md), JdbcRealm for users in a database'
     : 'For users in a database use JdbcRealm';
   return `the gateway runs no Java. ${builtIn} (docs/sql.md); for anything else, ${plugIn}`;
 }
