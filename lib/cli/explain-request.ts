@@ -3,8 +3,8 @@ import type { Policy } from '../policy/policy.js';
 import { isAllowed } from '../policy/rehearsal.js';
 import type { Rehearsal } from '../policy/rehearsal.js';
 import type { Identity } from '../realms/identity.js';
+import type { RuleLine } from '../rules/chain.js';
 import { nearMisses } from '../rules/near-misses.js';
-import type { Rule } from '../rules/rule.js';
 import type { Verdict } from '../rules/verdict.js';
 import type { Trace } from '../rules/visit.js';
 import { formatTable } from './table.js';
@@ -24,7 +24,7 @@ const OWN_ANSWERS: Readonly<Record<string, string>> = {
   served: 'the gateway answers it',
 };
 
-const lineOf = (rule: Rule): string => `${formatPlace(rule.place)}  ${rule.key} = ${rule.chain}`;
+const lineOf = (rule: RuleLine): string => `${formatPlace(rule.place)}  ${rule.key} = ${rule.chain}`;
 
 function outcomeOf(verdict: Verdict): string {
   if (verdict.action === 'forward') return verdict.loginFailure ? OWN_ANSWERS.loginFailed! : 'it goes to the app';

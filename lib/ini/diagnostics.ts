@@ -1,5 +1,3 @@
-import { SettingError } from './schema.js';
-
 export interface Place {
   readonly file: string;
   /** 0 for the file as a whole, or for a setting from the command line. */
@@ -17,6 +15,18 @@ export interface Diagnostic {
   readonly source?: string;
   readonly message: string;
   readonly mend?: string;
+}
+
+/** Bad input in the file. Whoever catches it adds the file and line, so the message never quotes a secret. */
+export class SettingError extends Error {
+  constructor(
+    message: string,
+    readonly mend: string,
+    /** When thrown by `create`: the property whose line is at fault. */
+    readonly property?: string,
+  ) {
+    super(message);
+  }
 }
 
 export const MASK = '********';

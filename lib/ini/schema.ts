@@ -1,5 +1,8 @@
 import type { Diagnostics } from './diagnostics.js';
 
+// Parsers and `create` throw it, so it comes with the rest of a declaration.
+export { SettingError } from './diagnostics.js';
+
 /** What an object in [main] can be used as: a filter, a realm, a cookie. `T` is what its class creates. */
 export interface Kind<T> {
   readonly name: string;
@@ -102,16 +105,4 @@ export function defineClass<T, P extends Properties>(spec: {
   create(settings: Settings<P>, context: BuildContext): NoInfer<T>;
 }): ClassSpec<T> {
   return spec;
-}
-
-/** Bad input in the file. Whoever catches it adds the file and line, so the message never quotes a secret. */
-export class SettingError extends Error {
-  constructor(
-    message: string,
-    readonly mend: string,
-    /** When thrown by `create`: the property whose line is at fault. */
-    readonly property?: string,
-  ) {
-    super(message);
-  }
 }

@@ -28,10 +28,10 @@ import { didYouMean } from '../ini/suggest.js';
 import { createPages } from '../pages/pages.js';
 import type { Pages } from '../pages/views.js';
 import { foldHeaderName, parseHeaderName, parseHeaderValue } from '../proxy/header-names.js';
-import { jwtProperty } from '../proxy/signed-identity.js';
 import { parseUpstream } from '../proxy/upstream-address.js';
 import { listenerKind } from '../sessions/events.js';
 import { lockoutProperty } from '../sessions/lockout.js';
+import { jwtProperty } from './jwt-settings.js';
 import { timeouts, tlsListener } from './network-settings.js';
 import { ruleSource } from './rule-source.js';
 

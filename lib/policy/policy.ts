@@ -2,22 +2,15 @@ import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
 import type { Diagnostic, Place } from '../ini/diagnostics.js';
 import { ConfigFiles, withFiles } from '../ini/files.js';
 import { expander } from '../ini/interpolate.js';
-import type { Resource } from '../ini/schema.js';
 import { readSections, readText } from '../ini/sections.js';
 import { loadPlugins } from '../plugins/load.js';
 import { cacheLimitsOf } from '../realms/cache-managers.js';
 import { realmKind } from '../realms/configured-realm.js';
 import type { ConfiguredRealm } from '../realms/configured-realm.js';
-import type { IdentitySources } from '../realms/identities.js';
 import { readRoster } from '../realms/roster.js';
-import type { Strategy } from '../realms/strategies.js';
-import type { Notify, SecurityEvent } from '../sessions/events.js';
-import type { SessionSettings } from '../sessions/session-manager.js';
-import type { SharedStores } from '../sessions/store.js';
 import { compileAccessRules } from './access-rules.js';
-import type { CompiledRules } from './access-rules.js';
+import type { CompiledPolicy } from './compiled.js';
 import { gatewayClass } from './gateway-class.js';
-import type { GatewaySettings } from './gateway-class.js';
 import { lint } from './lint/lint.js';
 import { MainObjects } from './objects.js';
 import { securityManagerClass } from './security-manager.js';
@@ -25,16 +18,7 @@ import { sessionSettingsOf, sharedStoresOf } from './session-settings.js';
 import { withOverrides } from './source.js';
 import type { ConfigSource } from './source.js';
 
-/** All that one configuration says, checked and compiled. It never changes. */
-export interface Policy extends IdentitySources, CompiledRules {
-  readonly gateway: GatewaySettings;
-  readonly sessions: SessionSettings;
-  readonly sharedStores: SharedStores | undefined;
-  /** The INI file and those that it names, as they were read. */
-  readonly files: ReadonlyMap<string, Buffer>;
-  readonly strategy: Strategy;
-  readonly listenersOf: (event: SecurityEvent) => ReadonlySet<Notify>;
-  readonly resources: readonly Resource[];
+export interface Policy extends CompiledPolicy {
   /** Warnings and notes. */
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -78,7 +62,7 @@ export async function loadPolicy(source: ConfigSource, files = new ConfigFiles()
   }
 
   const realms = security.realms ?? implicitRealms(objects);
-  const policy: Omit<Policy, 'diagnostics'> = {
+  const policy: CompiledPolicy = {
     ...rules,
     gateway,
     files: files.contents,

@@ -1,8 +1,8 @@
 import { child, flag, group, ignored, reference, references } from '../ini/properties.js';
 import { defineClass, kind } from '../ini/schema.js';
 import type { ClassSpec } from '../ini/schema.js';
-import { cacheManagerClasses, cacheManagerKind } from '../realms/cache-managers.js';
-import type { CacheManager } from '../realms/cache-managers.js';
+import { cacheManagerClasses } from '../realms/cache-classes.js';
+import { cacheManagerKind } from '../realms/cache-managers.js';
 import { realmKind } from '../realms/configured-realm.js';
 import type { ConfiguredRealm } from '../realms/configured-realm.js';
 import { atLeastOneStrategyClass } from '../realms/strategies.js';
@@ -11,6 +11,7 @@ import { rememberMeManagerClass, sessionManagerClass, standIn } from '../session
 import type { RememberMeSettings, SessionManagerSettings } from '../sessions/classes.js';
 import { listenerKind } from '../sessions/events.js';
 import type { Notify } from '../sessions/events.js';
+import type { StoringCacheManager } from '../sessions/store.js';
 
 const permissionResolverClass = defineClass({
   names: ['org.apache.shiro.authz.permission.WildcardPermissionResolver'],
@@ -64,7 +65,7 @@ const storageEvaluatorClass = defineClass({
 
 export interface Security extends Authentication {
   readonly caseSensitivePermissions: boolean;
-  readonly cacheManager: CacheManager | undefined;
+  readonly cacheManager: StoringCacheManager | undefined;
   readonly basicSessions: boolean;
   readonly sessionManager: SessionManagerSettings;
   readonly rememberMe: RememberMeSettings | undefined;

@@ -1,9 +1,9 @@
-import { IdentitySigner } from '../proxy/signed-identity.js';
 import { Authenticator } from '../realms/authenticator.js';
 import { Identities } from '../realms/identities.js';
 import type { Services } from '../rules/visit.js';
 import { Captchas } from '../sessions/captcha.js';
 import type { Emit } from '../sessions/events.js';
+import { IdentitySigner } from '../sessions/identity-signer.js';
 import { Lockout } from '../sessions/lockout.js';
 import { Logins } from '../sessions/logins.js';
 import { memoryStores } from '../sessions/memory/stores.js';

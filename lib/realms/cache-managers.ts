@@ -1,9 +1,4 @@
-import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { ignored, optional, readNamedFile } from '../ini/properties.js';
-import { defineClass, kind } from '../ini/schema.js';
-import type { SharedStores } from '../sessions/store.js';
-import { readEhcache } from './ehcache.js';
+import { kind } from '../ini/schema.js';
 
 export interface CacheLimits {
   readonly max: number;
@@ -14,8 +9,6 @@ export interface CacheLimits {
 export interface CacheManager {
   /** The limits that it has for a named cache. */
   limitsOf?(cacheName: string): Partial<CacheLimits>;
-  /** Where an EnterpriseCacheSessionDAO keeps sessions under it. */
-  readonly stores?: SharedStores;
 }
 
 export interface RealmCaching {
@@ -41,41 +34,3 @@ export function cacheLimitsOf(
     ttl: realms.some(({ enabled }) => !enabled) ? 0 : (set.ttl ?? Math.min(...asked.map(({ ttl }) => ttl ?? DEFAULT_LIMITS.ttl))),
   };
 }
-
-export const cacheManagerClasses = [
-  defineClass({
-    names: ['org.apache.shiro.cache.MemoryConstrainedCacheManager'],
-    kind: cacheManagerKind,
-    help: 'Caches roles and permissions by gateway.cache, as is done without it.',
-    properties: {},
-    create: () => ({}),
-  }),
-  defineClass({
-    names: ['org.apache.shiro.cache.ehcache.EhCacheManager'],
-    kind: cacheManagerKind,
-    help: 'Caches roles and permissions with the size and lifetime in an ehcache.xml.',
-    properties: {
-      cacheManagerConfigFile: optional(
-        'file',
-        'Looked for as named, beside the INI file and in classes/; ehcache.xml unless set.',
-        (value) => value.path(),
-      ),
-      ...ignored(['cacheManager']),
-    },
-    create({ cacheManagerConfigFile: named }, context) {
-      const fileName = basename(named ?? 'ehcache.xml');
-      const found = [named, join(context.folder, fileName), join(context.folder, 'classes', fileName)].find(
-        (path) => path && existsSync(path),
-      );
-      if (found) return { limitsOf: readEhcache(readNamedFile(found)) };
-      if (named)
-        context.warn(
-          'no-ehcache',
-          `${fileName} was not found, so gateway.cache applies`,
-          'put it beside the INI file',
-          'cacheManagerConfigFile',
-        );
-      return {};
-    },
-  }),
-];

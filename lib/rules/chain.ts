@@ -1,5 +1,13 @@
+import type { Place } from '../ini/diagnostics.js';
 import { SettingError } from '../ini/schema.js';
 import { splitList } from '../ini/split.js';
+
+/** A rule as it was written: the two sides of its line. */
+export interface RuleLine {
+  readonly key: string;
+  readonly chain: string;
+  readonly place: Place;
+}
 
 export interface Link {
   readonly name: string;

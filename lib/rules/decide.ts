@@ -6,6 +6,7 @@ import type { RequestDescription } from '../http/request.js';
 import type { Awaitable } from '../http/timeout.js';
 import { UnavailableError } from '../http/unavailable.js';
 import type { Subject } from '../sessions/subject.js';
+import type { RuleLine } from './chain.js';
 import type { Rule } from './rule.js';
 import type { RuleTable } from './table.js';
 import { redirect, refusal } from './verdict.js';
@@ -37,7 +38,7 @@ export interface AccessRules {
 export interface Decision {
   readonly verdict: Verdict;
   readonly subject: Subject | undefined;
-  readonly rule: Rule | undefined;
+  readonly rule: RuleLine | undefined;
   /** For the reply, whoever makes it: cookies, HSTS. Names and values in turn. */
   readonly replyHeaders: readonly string[];
   /** What went wrong on the gateway's side. */
@@ -62,9 +63,10 @@ async function judgeReading(rules: AccessRules, visit: Visit, reading: string): 
   }
   const route = rules.findRoute(request.method, path);
   visit.path = path;
-  visit.rule = rules.table.match(request.method, path) ?? rules.fallback;
-  visit.trace?.reading?.(path, visit.rule, route !== undefined);
-  for (const link of visit.rule.links) {
+  const rule = rules.table.match(request.method, path) ?? rules.fallback;
+  visit.rule = rule;
+  visit.trace?.reading?.(path, rule, route !== undefined);
+  for (const link of rule.links) {
     if (route && !link.filter.guardsConnection) continue;
     const pending = link.step(visit);
     const reply = pending instanceof Promise ? await pending : pending;

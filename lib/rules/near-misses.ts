@@ -1,3 +1,4 @@
+import type { RuleLine } from './chain.js';
 import type { Rule } from './rule.js';
 import { RuleTable } from './table.js';
 
@@ -7,7 +8,12 @@ export interface NearMiss {
 }
 
 /** The rules that someone might have expected to decide, and why they do not. */
-export function nearMisses({ rules, caseInsensitive }: RuleTable<Rule>, winner: Rule, method: string, path: string): NearMiss[] {
+export function nearMisses(
+  { rules, caseInsensitive }: RuleTable<Rule>,
+  winner: RuleLine,
+  method: string,
+  path: string,
+): NearMiss[] {
   const fits = (pattern: string, anyCase = caseInsensitive): boolean =>
     new RuleTable([{ pattern }], anyCase).match(method, path) !== undefined;
   const whyNot = ({ pattern, methods }: Rule): string | undefined => {

@@ -1,10 +1,9 @@
 import { METHODS } from 'node:http';
-import type { Place } from '../ini/diagnostics.js';
 import type { Expand } from '../ini/interpolate.js';
 import { SettingError } from '../ini/schema.js';
 import { didYouMean } from '../ini/suggest.js';
 import { parseChain } from './chain.js';
-import type { Link } from './chain.js';
+import type { Link, RuleLine } from './chain.js';
 import type { Filter, Site, Step } from './filter.js';
 import type { Routable } from './table.js';
 
@@ -13,11 +12,7 @@ export interface BoundLink extends Link {
   readonly step: Step;
 }
 
-export interface Rule extends Routable {
-  /** The two sides of its line. */
-  readonly key: string;
-  readonly chain: string;
-  readonly place: Place;
+export interface Rule extends RuleLine, Routable {
   /** Without the filters that are switched off. */
   readonly links: readonly BoundLink[];
 }
@@ -58,7 +53,7 @@ function parseKey(key: string): Routable {
 
 /** Reports every fault of the line through `report`, and then gives a rule that is not fit for use. */
 export function compileRule(
-  { key, chain, place }: Pick<Rule, 'key' | 'chain' | 'place'>,
+  { key, chain, place }: RuleLine,
   { filters, site, expand }: RuleContext,
   report: (error: SettingError) => void,
 ): Rule {

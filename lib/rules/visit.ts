@@ -1,12 +1,12 @@
 import type { RequestDescription } from '../http/request.js';
-import type { IdentitySigner } from '../proxy/signed-identity.js';
 import type { Permission } from '../realms/permission.js';
 import type { Captchas } from '../sessions/captcha.js';
 import type { Exchange } from '../sessions/exchange.js';
+import type { IdentitySigner } from '../sessions/identity-signer.js';
 import type { Logins } from '../sessions/logins.js';
 import type { SessionManager } from '../sessions/session-manager.js';
 import type { Subject } from '../sessions/subject.js';
-import type { BoundLink, Rule } from './rule.js';
+import type { Link, RuleLine } from './chain.js';
 import type { Reply } from './verdict.js';
 
 /** The parts of a running gateway that a decision may consult. */
@@ -20,10 +20,10 @@ export interface Services {
 /** Hears how a decision comes about. */
 export interface Trace {
   /** `isOwn` is for a URL that the gateway answers itself. */
-  reading?(path: string, rule: Rule, isOwn: boolean): void;
+  reading?(path: string, rule: RuleLine, isOwn: boolean): void;
   role?(role: string, held: boolean): void;
   permission?(required: Permission, granted: Permission | undefined): void;
-  filter?(link: BoundLink, reply: Reply | undefined): void;
+  filter?(link: Link, reply: Reply | undefined): void;
 }
 
 /** One request on its way through the filters. */
@@ -33,7 +33,7 @@ export class Visit implements Exchange {
   path = '';
   /** The path and query as the app would get them. */
   target = '';
-  rule?: Rule;
+  rule?: RuleLine;
   /** Nobody, also when `fault` kept the gateway from finding out. */
   knownSubject?: Subject;
   fault?: Error;

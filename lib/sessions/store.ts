@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Awaitable } from '../http/timeout.js';
 import { kind } from '../ini/schema.js';
+import type { CacheManager } from '../realms/cache-managers.js';
 import type { Claim } from '../realms/identity.js';
 
 export interface Session extends Claim {
@@ -113,6 +114,11 @@ export interface SharedStores {
    * connection goes and returns.
    */
   open(report: (state: 'up' | 'down', message: string) => void): Promise<Stores>;
+}
+
+export interface StoringCacheManager extends CacheManager {
+  /** Where an EnterpriseCacheSessionDAO keeps sessions under it. */
+  readonly stores?: SharedStores;
 }
 
 /** `cacheManager` leaves the choice to the cache manager, as Shiro's EnterpriseCacheSessionDAO does. */

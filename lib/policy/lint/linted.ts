@@ -3,12 +3,12 @@ import type { IniFile } from '../../ini/sections.js';
 import type { Roster } from '../../realms/roster.js';
 import { isCatchAll } from '../../rules/rule.js';
 import type { BoundLink, Rule } from '../../rules/rule.js';
+import type { CompiledPolicy } from '../compiled.js';
 import type { MainObjects } from '../objects.js';
-import type { Policy } from '../policy.js';
 
 /** A configuration that has no errors, with what it was made from. */
 export interface Linted {
-  readonly policy: Omit<Policy, 'diagnostics'>;
+  readonly policy: CompiledPolicy;
   readonly ini: IniFile;
   readonly roster: Roster;
   readonly objects: MainObjects;

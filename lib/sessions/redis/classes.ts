@@ -4,7 +4,7 @@ import { defineClass, kind, SettingError } from '../../ini/schema.js';
 import type { BuildContext, ClassSpec, Settings } from '../../ini/schema.js';
 import { cacheManagerKind } from '../../realms/cache-managers.js';
 import { sessionDaoKind } from '../store.js';
-import type { SharedStores } from '../store.js';
+import type { SharedStores, StoringCacheManager } from '../store.js';
 import { parseRedisUrl } from './address.js';
 import { managerClasses, redisManagerKind } from './managers.js';
 import type { RedisManager } from './managers.js';
@@ -82,7 +82,7 @@ export const redisClasses: readonly ClassSpec<unknown>[] = [
       ...storeProperties,
       ...ignored(['expire', 'principalIdFieldName'], 'roles and permissions are cached in each process, by gateway.cache'),
     },
-    create: (settings, context) => ({ stores: storesOf(settings, context) }),
+    create: (settings, context): StoringCacheManager => ({ stores: storesOf(settings, context) }),
   }),
   ...managerClasses,
   defineClass({

@@ -1,11 +1,7 @@
 import { createECDH, createPrivateKey, createPublicKey, hkdfSync } from 'node:crypto';
-import type { KeyObject } from 'node:crypto';
+import type { JsonWebKey, KeyObject } from 'node:crypto';
 import type { Awaitable } from '../http/timeout.js';
-import { checkedGroup, duration, optional, optionalText, readNamedFile, secret, text } from '../ini/properties.js';
-import { SettingError } from '../ini/schema.js';
-import type { Value } from '../ini/schema.js';
 import type { Identity } from '../realms/identity.js';
-import { parseHeaderName } from './header-names.js';
 
 export interface JwtSettings {
   readonly header: string;
@@ -15,46 +11,12 @@ export interface JwtSettings {
   readonly audience: string | undefined;
 }
 
-function algorithmOf({ asymmetricKeyType: type, asymmetricKeyDetails: details }: KeyObject): string | undefined {
+/** Undefined for a key that cannot sign a token. */
+export function algorithmOf({ asymmetricKeyType: type, asymmetricKeyDetails: details }: KeyObject): string | undefined {
   if (type === 'rsa' && details!.modulusLength! >= 2048) return 'RS256';
   if (type === 'ec' && details!.namedCurve === 'prime256v1') return 'ES256';
   return type === 'ed25519' ? 'EdDSA' : undefined;
 }
-
-function readKey(value: Value): KeyObject {
-  const { content } = readNamedFile(value.path());
-  try {
-    const key = createPrivateKey(content);
-    if (algorithmOf(key)) return key;
-  } catch {
-    // Reported below.
-  }
-  throw new SettingError(
-    'the file holds no private key of P-256, Ed25519 or RSA (2048 bits or more)',
-    'make one with: openssl genpkey -algorithm RSA',
-  );
-}
-
-export const jwtProperty = checkedGroup({
-  help: "The user's identity as a signed token.",
-  properties: {
-    header: optional('header', 'Sends the app a signed JWT of the user in this header.', (value) =>
-      parseHeaderName(value.text()),
-    ),
-    key: secret(
-      optional('file', 'The private key, in PEM. Unless set, one is derived from cipherKey, or made at start.', readKey),
-    ),
-    lifetime: duration('How long a token is valid. It is reused for half of that.', '2m', { shortest: 2000 }),
-    issuer: text('The iss claim.', 'shiro-gateway'),
-    audience: optionalText('The aud claim.'),
-  },
-  create({ header, ...settings }, context): JwtSettings | undefined {
-    if (header !== undefined) return { header, ...settings };
-    if (context.lastSet('key', 'lifetime', 'issuer', 'audience'))
-      throw new SettingError('the token has no header to go in', 'add gateway.jwt.header = Remote-Jwt');
-    return undefined;
-  },
-});
 
 /** The same for every process that has the same secret. */
 function deriveKey(secretKey: Uint8Array): KeyObject {
@@ -84,13 +46,10 @@ export class IdentitySigner {
     this.#key = settings.key ?? deriveKey(secretKey);
   }
 
-  async publicKey(): Promise<{ alg: string; kid: string }> {
+  async publicKey(): Promise<JsonWebKey & { alg: string; kid: string }> {
     const { calculateJwkThumbprint } = await import('jose');
     const jwk = createPublicKey(this.#key).export({ format: 'jwk' });
-    return { ...jwk, use: 'sig', alg: algorithmOf(this.#key)!, kid: await calculateJwkThumbprint(jwk) } as {
-      alg: string;
-      kid: string;
-    };
+    return { ...jwk, use: 'sig', alg: algorithmOf(this.#key)!, kid: await calculateJwkThumbprint(jwk) };
   }
 
   tokenFor(identity: Identity, authenticated: boolean): Awaitable<string> {

@@ -1,0 +1,20 @@
+import type { Resource } from '../ini/schema.js';
+import type { IdentitySources } from '../realms/identities.js';
+import type { Strategy } from '../realms/strategies.js';
+import type { Notify, SecurityEvent } from '../sessions/events.js';
+import type { SessionSettings } from '../sessions/session-manager.js';
+import type { SharedStores } from '../sessions/store.js';
+import type { CompiledRules } from './access-rules.js';
+import type { GatewaySettings } from './gateway-class.js';
+
+/** All that one configuration says, checked and compiled. It never changes. */
+export interface CompiledPolicy extends IdentitySources, CompiledRules {
+  readonly gateway: GatewaySettings;
+  readonly sessions: SessionSettings;
+  readonly sharedStores: SharedStores | undefined;
+  /** The INI file and those that it names, as they were read. */
+  readonly files: ReadonlyMap<string, Buffer>;
+  readonly strategy: Strategy;
+  readonly listenersOf: (event: SecurityEvent) => ReadonlySet<Notify>;
+  readonly resources: readonly Resource[];
+}
