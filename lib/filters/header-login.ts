@@ -26,7 +26,7 @@ export const headerLoginProperties = {
   ...ignored(['authcScheme', 'authzScheme'], 'the scheme is the standard one'),
 };
 
-export interface Scheme {
+interface Scheme {
   readonly name: string;
   /** What follows the realm in the challenge. */
   readonly parameters: string;

@@ -3,7 +3,7 @@ import type { RequestDescription } from './request.js';
 
 const LARGEST_FORM = 16 * 1024;
 
-export interface Form {
+interface Form {
   readonly fields: ReadonlyMap<string, string>;
   readonly isJson: boolean;
 }

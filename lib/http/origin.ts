@@ -7,7 +7,7 @@ import type { Origin } from './request.js';
 
 const HOST = /^(?:[\w.~-]{1,255}|\[[\da-f:.]{2,45}\])(?::\d{0,5})?$/i;
 
-export interface Peer {
+interface Peer {
   readonly address: string;
   readonly secure: boolean;
 }

@@ -12,7 +12,7 @@ export interface PathChecks {
   readonly blockNonAscii: boolean;
 }
 
-export interface CanonicalPath {
+interface CanonicalPath {
   /** Decoded once, with each run of slashes as one. */
   readonly path: string;
   /** What else an app might take the path for. Empty unless a check is off, or the path is not in NFKC form. */

@@ -11,7 +11,7 @@ import { splitList } from './split.js';
 import { didYouMean } from './suggest.js';
 import { valueOf } from './value.js';
 
-export interface GraphOptions {
+interface GraphOptions {
   readonly implicit: Iterable<readonly [string, ClassSpec<unknown>]>;
   /** Throws a SettingError for a class that it does not know. */
   readonly findClass: (className: string, objectName: string) => ClassSpec<unknown>;

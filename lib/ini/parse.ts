@@ -32,7 +32,7 @@ export function placeOf({ file, line, key }: Entry, shownValue: string = MASK): 
 }
 
 /** Splits at the first unescaped space, `:` or `=`. */
-export function splitEntry(text: string): [key: string, value: string] {
+function splitEntry(text: string): [key: string, value: string] {
   const [, key = '', value = ''] = KEY_THEN_VALUE.exec(text) ?? [];
   return [key.includes('\\') ? key.replace(/\\(.)/gs, '$1') : key, value.trimEnd()];
 }

@@ -4,7 +4,7 @@ import { UnavailableError } from '../http/unavailable.js';
 import { readable } from './readable.js';
 import { Sink } from './sink.js';
 
-export type Level = 'info' | 'warn' | 'error';
+type Level = 'info' | 'warn' | 'error';
 export type Fields = Readonly<Record<string, string | number | boolean | undefined>>;
 
 /** One JSON object a line, or on a terminal one line of text. Whatever a user typed stays inside its string. */

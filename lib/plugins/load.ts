@@ -10,7 +10,7 @@ import type { Plugin } from './types.js';
 
 const IMPORT_TIMEOUT = 10_000;
 
-export function isModulePath(value: string): boolean {
+function isModulePath(value: string): boolean {
   return /\.[cm]?js$/.test(value);
 }
 

@@ -17,11 +17,11 @@ export const timeouts = group('Limits on waiting. None limits the total time of 
   shutdown: duration('For the requests in flight to finish after SIGTERM.', '8s'),
 });
 
-export interface TlsSettings {
+type TlsSettings = {
   readonly listen: ListenAddress;
   readonly cert: Buffer;
   readonly key: Buffer;
-}
+};
 
 export const tlsListener = checkedGroup({
   help: 'An HTTPS listener beside the plain one.',

@@ -8,7 +8,7 @@ import type { Filter, LoginForm, Site } from '../rules/filter.js';
 import { json, refusal } from '../rules/verdict.js';
 import type { GatewaySettings } from './gateway-class.js';
 
-export interface RouteOptions {
+interface RouteOptions {
   readonly site: Site;
   /** The filters that may send someone to log in. */
   readonly filters: readonly Filter[];

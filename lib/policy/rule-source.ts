@@ -5,11 +5,11 @@ import { dataSourceKind } from '../realms/sql/data-source.js';
 /** A pattern and its chain. */
 export type RuleRow = readonly [key: string, chain: string];
 
-export interface RuleSource {
+type RuleSource = {
   readonly query: string;
   readonly refresh: number;
   fetch(): Promise<RuleRow[]>;
-}
+};
 
 export const ruleSource = checkedGroup({
   help: 'Further rules from a table. They come after [urls], but before its /** rule.',

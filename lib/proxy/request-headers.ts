@@ -4,7 +4,7 @@ import { foldHeaderName, HOP_BY_HOP, isProxysWord, namedInConnection } from './h
 import { byName, valueIn } from './raw-headers.js';
 import type { Passage } from './relay.js';
 
-export interface AddedHeaders {
+interface AddedHeaders {
   readonly userHeader: string;
   readonly rolesHeader: string;
   readonly jwt: { readonly header: string } | undefined;
@@ -14,7 +14,7 @@ export interface AddedHeaders {
 type Treatment = 'pass' | 'drop' | 'cookie' | 'authorization' | 'aboutBody';
 
 /** Percent-encodes `%`, `,` and all outside printable ASCII, and spaces at either end, which a parser would trim. */
-export function encodeForHeader(text: string): string {
+function encodeForHeader(text: string): string {
   return text.replace(/[^ -~]+|[%,]|^ | $/g, (found) => Buffer.from(found).toString('hex').toUpperCase().replace(/../g, '%$&'));
 }
 

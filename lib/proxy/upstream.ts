@@ -8,7 +8,7 @@ import { ReplyHeaders } from './reply-headers.js';
 import type { RequestHeaders } from './request-headers.js';
 import type { UpstreamAddress } from './upstream-address.js';
 
-export interface UpstreamSettings {
+interface UpstreamSettings {
   readonly upstreamCa: FileContent | undefined;
   readonly upstreamParsing: 'strict' | 'lenient';
   readonly preserveHost: boolean;

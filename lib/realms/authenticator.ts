@@ -15,7 +15,7 @@ export type Outcome = ({ readonly identity: Identity; readonly failure?: undefin
 type Lookup = { readonly source: ConfiguredRealm; readonly account?: Account; readonly fault?: Error };
 
 /** A name that has been looked up, at no cost in hashing. */
-export interface Candidate {
+interface Candidate {
   /** As the first realm that knows it spells it, or else as typed. */
   readonly name: string;
   readonly known: boolean;

@@ -24,7 +24,7 @@ export interface Membership {
   readonly account: Account;
 }
 
-export const STAMP_BYTES = 12;
+const STAMP_BYTES = 12;
 
 export function claimOf(memberships: readonly Membership[]): Claim {
   const passwords = JSON.stringify(memberships.map(({ account }) => [account.name, account.password]));

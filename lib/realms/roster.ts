@@ -14,7 +14,7 @@ export interface ListedUser {
   readonly entry: Entry;
 }
 
-export interface ListedRole {
+interface ListedRole {
   readonly permissions: readonly string[];
   readonly place: Place;
 }

@@ -126,7 +126,7 @@ export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: 
 const asError = (thrown: unknown): Error =>
   thrown instanceof Error ? thrown : new Error('something other than an Error was thrown');
 
-export interface DecisionOptions {
+interface DecisionOptions {
   /** Takes the place of whoever the request's cookies stand for. */
   readonly assumed?: { readonly subject: Subject | undefined };
   readonly adviceOnly?: boolean;

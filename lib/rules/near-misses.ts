@@ -2,7 +2,7 @@ import type { RuleLine } from './chain.js';
 import type { Rule } from './rule.js';
 import { RuleTable } from './table.js';
 
-export interface NearMiss {
+interface NearMiss {
   readonly rule: Rule;
   readonly why: string;
 }

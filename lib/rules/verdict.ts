@@ -2,7 +2,7 @@ import { isScript } from '../http/navigation.js';
 import type { RequestDescription } from '../http/request.js';
 import type { ErrorCode, ErrorView, LoginView } from '../pages/views.js';
 
-export type Content =
+type Content =
   | { readonly type: 'login'; readonly view: LoginView }
   | { readonly type: 'error'; readonly view: ErrorView }
   | { readonly type: 'bytes'; readonly mediaType: string; readonly bytes: Buffer }

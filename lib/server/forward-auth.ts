@@ -37,7 +37,7 @@ export function originalRequest(question: RequestDescription, convention: Conven
   return { ...question, target, method, readBody: undefined };
 }
 
-export interface Advice {
+interface Advice {
   readonly request: RequestDescription;
   readonly verdict: Verdict;
   /** Names and values in turn, for every identity header: one that is always there replaces a client's own. */

@@ -16,7 +16,7 @@ export interface Arrival {
   readonly tunnel: Socket | undefined;
 }
 
-export interface KeyPair {
+interface KeyPair {
   readonly cert: Buffer;
   readonly key: Buffer;
 }

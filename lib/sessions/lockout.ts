@@ -20,7 +20,7 @@ export const lockoutProperty = group('Limits on guessing passwords, by form and 
   maxEntries: integer('Counters kept in memory, and as many blocks.', 100_000, 1, 10_000_000),
 });
 
-export type LockoutSettings = typeof lockoutProperty.default;
+type LockoutSettings = typeof lockoutProperty.default;
 
 /** Longer than any login takes; it only matters if a process dies in the middle of one. */
 const IN_FLIGHT = 120_000;

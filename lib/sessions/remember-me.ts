@@ -10,7 +10,7 @@ export interface RememberToken extends Claim {
 }
 
 /** Cookies live no longer than this in browsers, and revocations are kept as long. */
-export const LONGEST_REMEMBERED = 400 * 86_400_000;
+const LONGEST_REMEMBERED = 400 * 86_400_000;
 
 export class RememberMe {
   readonly #seal: Seal;

@@ -4,10 +4,10 @@ import { didYouMean } from '../../ini/suggest.js';
 import { accessOf, accessProperties } from './access.js';
 import type { DirectoryAccess } from './directory.js';
 
-export interface ContextFactory extends DirectoryAccess {
+type ContextFactory = DirectoryAccess & {
   /** Where Zeppelin's LdapGroupRealm looks for groups. */
   readonly groupBase?: string;
-}
+};
 
 export const contextFactoryKind = kind<ContextFactory>('LDAP context factory');
 

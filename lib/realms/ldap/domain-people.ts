@@ -3,7 +3,7 @@ import type { People } from './people.js';
 import { UserSearch } from './user-search.js';
 
 /** How an Active Directory domain's name is written after a user's (`@example.com`) and before it (`EXAMPLE`). */
-export interface DomainNames {
+interface DomainNames {
   readonly suffix: string;
   readonly domain?: string;
 }

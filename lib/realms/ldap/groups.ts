@@ -6,7 +6,7 @@ import type { Person } from './people.js';
 /** Active Directory's LDAP_MATCHING_RULE_IN_CHAIN, which follows groups within groups. */
 export const IN_CHAIN = ':1.2.840.113556.1.4.1941:';
 
-export interface GroupSearch extends Pick<Search, 'base' | 'scope' | 'pageSize'> {
+interface GroupSearch extends Pick<Search, 'base' | 'scope' | 'pageSize'> {
   /** Which entries are groups; {0} is the user's name. */
   readonly filter: string;
   readonly nameAttribute: string;

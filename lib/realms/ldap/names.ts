@@ -1,11 +1,11 @@
 /** One `type=value` of a distinguished name, with the value unescaped. */
-export interface DnPart {
+interface DnPart {
   readonly type: string;
   readonly value: string;
 }
 
 /** A distinguished name from the leaf to the root. A step has several parts where they are joined by `+`. */
-export type Dn = readonly (readonly DnPart[])[];
+type Dn = readonly (readonly DnPart[])[];
 
 export const PLACEHOLDER = '{0}';
 

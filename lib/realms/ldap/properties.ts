@@ -4,7 +4,7 @@ import type { ValueProperty } from '../../ini/schema.js';
 import type { Scope } from './connection.js';
 import { decodeHexRun, parseDn, PLACEHOLDER } from './names.js';
 
-export function checkDn(written: string): string {
+function checkDn(written: string): string {
   if (parseDn(written)) return written;
   throw new SettingError(
     'the value is not a distinguished name',

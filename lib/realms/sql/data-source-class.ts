@@ -11,7 +11,7 @@ import { targetOf } from './target.js';
 const DEFAULT_SIZE = 10;
 
 /** The Java classes differ mostly in what they call things. */
-export interface DataSourceShape {
+interface DataSourceShape {
   readonly names: readonly string[];
   readonly help: string;
   /** For a class that needs no URL. */

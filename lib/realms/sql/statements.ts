@@ -15,7 +15,7 @@ export const statementProperties = {
   listUsersQuery: optionalText('For `user list`. Gives the names, one a row.'),
 };
 
-export type StatementName = keyof typeof statementProperties;
+type StatementName = keyof typeof statementProperties;
 
 /** For Shiro's default tables, each with the meaning of its parameters. */
 function defaults(salted: boolean): Record<StatementName, readonly [sql: string, ...parameters: string[]]> {

@@ -17,7 +17,7 @@ export class ApiError extends Error {
   }
 }
 
-export interface Call {
+interface Call {
   readonly live: Live;
   readonly request: RequestDescription;
   readonly query: URLSearchParams;
@@ -27,7 +27,7 @@ export interface Call {
   readonly reload: () => Promise<boolean>;
 }
 
-export interface Endpoint {
+interface Endpoint {
   readonly method: string;
   readonly path: RegExp;
   readonly permission: string;

@@ -3,7 +3,7 @@ import { SettingError } from '../../ini/schema.js';
 
 export type Topology = 'standalone' | 'sentinel' | 'cluster';
 
-export interface RedisNode {
+interface RedisNode {
   readonly host: string;
   readonly port: number;
 }

@@ -4,7 +4,7 @@ import type { Client, RedisSettings } from './client.js';
 import { causeOf, concernsOneCommand } from './faults.js';
 import { Keys } from './keys.js';
 
-export type Report = (state: 'up' | 'down', message: string) => void;
+type Report = (state: 'up' | 'down', message: string) => void;
 
 const RETRY_AFTER = 250;
 const CHECK_EVERY = 1000;
