@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
-import { optional, readNamedFile } from '../ini/properties.js';
-import type { FileContent } from '../ini/properties.js';
+import { readNamedFile } from '../ini/files.js';
+import type { FileContent } from '../ini/files.js';
+import { optional } from '../ini/properties.js';
 import { SettingError } from '../ini/schema.js';
 import type { ValueProperty } from '../ini/schema.js';
 

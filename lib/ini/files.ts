@@ -58,6 +58,24 @@ export function readConfigFile(path: string): Buffer {
   return current ? current.read(path) : readFromDisk(path);
 }
 
+export interface FileContent {
+  readonly path: string;
+  readonly content: Buffer;
+}
+
+/** A file that a setting names. The line at fault is that of the setting, so an error says which file it was. */
+export function readNamedFile(path: string): FileContent {
+  try {
+    return { path, content: readConfigFile(path) };
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw error;
+    throw new SettingError(
+      `cannot read ${path}: ${error.message}`,
+      "check the path and its permissions; a relative path starts at the INI file's folder",
+    );
+  }
+}
+
 /**
  * The files of one reading of a configuration. With their `contents`, another process reads the very same, whatever is on
  * disk by then.

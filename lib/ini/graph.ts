@@ -1,15 +1,13 @@
 import { refuseAmbiguous } from './ambiguity.js';
+import { placeOfAssignment, readAssignment } from './assignment.js';
 import { Bean } from './bean.js';
-import { MASK } from './diagnostics.js';
-import type { Diagnostics, Place } from './diagnostics.js';
+import type { Diagnostics } from './diagnostics.js';
 import type { Expand } from './interpolate.js';
 import { placeOf } from './parse.js';
 import type { Entry } from './parse.js';
 import { SettingError } from './schema.js';
-import type { ClassSpec, Property, ReferenceProperty } from './schema.js';
-import { splitList } from './split.js';
+import type { ClassSpec, Property } from './schema.js';
 import { didYouMean } from './suggest.js';
-import { valueOf } from './value.js';
 
 interface GraphOptions {
   readonly implicit: Iterable<readonly [string, ClassSpec<unknown>]>;
@@ -21,7 +19,6 @@ interface GraphOptions {
 }
 
 const GLOBAL_PREFIX = 'shiro.';
-const REFERENCE = /^\$(?![{$])/;
 /** Anything else where a class belongs may be a misplaced password. */
 export const LOOKS_LIKE_CLASS = /^(?:[a-z]\w*\.){2,}[\w$]+$|\.[cm]?js$/;
 
@@ -118,26 +115,18 @@ export class ObjectGraph {
     const property = bean.property(name);
     if (property) return property;
     bean.damaged = true;
-    const known = Object.entries(bean.spec.properties);
-    const useful = known.filter(([, { type }]) => type !== 'ignored').map(([key]) => key);
+    const known = Object.keys(bean.spec.properties);
+    const useful = known.filter((key) => bean.spec.properties[key]!.type !== 'ignored');
     const otherwise = useful.length > 0 ? `it has ${useful.join(', ')}` : 'remove the line';
-    throw new SettingError(
-      `${bean.name} has no property "${name}"`,
-      didYouMean(
-        name,
-        known.map(([key]) => key),
-        otherwise,
-      ),
-    );
+    throw new SettingError(`${bean.name} has no property "${name}"`, didYouMean(name, known, otherwise));
   }
 
   #assign(bean: Bean, name: string, entry: Entry, mapKey?: string): boolean {
     const property = this.#propertyOf(bean, name);
-    const showable =
-      property.form === 'value' ? !property.secret || /^(?:true|false)$/.test(entry.value) : REFERENCE.test(entry.value);
-    const place = placeOf(entry, showable ? entry.value.replace(/^(\w+:\/\/)?.*@/, `$1${MASK}@`) : undefined);
+    const assignment = { owner: bean, name, property, entry, mapKey };
+    const place = placeOfAssignment(assignment);
     try {
-      const value = this.#read(bean, name, property, entry, place, mapKey);
+      const value = readAssignment(assignment, { ...this.#options, find: (target) => this.#find(target) });
       bean.values.set(name, value);
       bean.places.delete(name);
       bean.places.set(name, place);
@@ -148,48 +137,5 @@ export class ObjectGraph {
       this.#options.diagnostics.error(place, error.message, error.mend);
       return false;
     }
-  }
-
-  #read(bean: Bean, name: string, property: Property<unknown>, entry: Entry, place: Place, mapKey?: string): unknown {
-    const { expand, folder, diagnostics } = this.#options;
-    if (property.form === 'value' && property.ignored) {
-      return diagnostics.note('no-effect', place, `${entry.key} has no effect: ${property.help}`);
-    }
-    refuseAmbiguous(entry, { semicolonsSeparate: property.form === 'value' && property.keyed });
-    if (mapKey !== undefined && !(property.form === 'value' && property.keyed)) {
-      throw new SettingError(`${bean.name}.${name} is not a map`, 'remove the [...] from the key');
-    }
-    if (property.form === 'reference') return this.#readReference(property, entry.value);
-    if (entry.value === 'null') return property.default;
-    if (REFERENCE.test(entry.value)) {
-      throw new SettingError(
-        `a leading $ makes the value a reference, but ${name} takes ${property.type}`,
-        'write \\$ for a literal $, or ${NAME} for a variable',
-      );
-    }
-    const value = valueOf(entry.value, expand, folder);
-    if (mapKey === undefined) return property.read(value);
-    const earlier = (bean.values.get(name) ?? property.default) as ReadonlyMap<string, unknown>;
-    const added = property.read({ ...value, pairs: () => [[mapKey, value.text()]] }) as ReadonlyMap<string, unknown>;
-    return new Map([...earlier, ...added]);
-  }
-
-  #readReference(property: ReferenceProperty<unknown>, written: string): Bean | Bean[] | undefined {
-    if (written === 'null' && (property.nullable || !property.implicit)) return undefined;
-    const beans = splitList(written).map((item) => {
-      if (!REFERENCE.test(item))
-        throw new SettingError(`the value must refer to a ${property.kind.name}`, 'write $ and the name of an object');
-      const bean = this.#find(item.slice(1));
-      bean.referenced = true;
-      if (bean.spec.kind === property.kind) return bean;
-      throw new SettingError(
-        `${item} is a ${bean.spec.kind.name}, not a ${property.kind.name}`,
-        `refer to a ${property.kind.name}`,
-      );
-    });
-    if (beans.length === 0 || (beans.length > 1 && !property.many)) {
-      throw new SettingError(`the value must refer to one ${property.kind.name}`, 'write $ and the name of an object');
-    }
-    return property.many ? beans : beans[0];
   }
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { decode } from './decode.js';
-import { readNamedFile } from './properties.js';
+import { readNamedFile } from './files.js';
 import { SettingError } from './schema.js';
 
 /** Replaces each `${...}` in a piece of text. */

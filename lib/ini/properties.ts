@@ -1,4 +1,5 @@
-import { readConfigFile } from './files.js';
+import { readNamedFile } from './files.js';
+import type { FileContent } from './files.js';
 import { defineClass, kind, SettingError } from './schema.js';
 import type { BuildContext, ClassSpec, Kind, Properties, ReferenceProperty, Settings, Value, ValueProperty } from './schema.js';
 import { didYouMean } from './suggest.js';
@@ -107,22 +108,7 @@ export function bytes(help: string): ValueProperty<Buffer | undefined> {
   );
 }
 
-export interface FileContent {
-  readonly path: string;
-  readonly content: Buffer;
-}
-
-export function readNamedFile(path: string): FileContent {
-  try {
-    return { path, content: readConfigFile(path) };
-  } catch (error) {
-    if (!(error instanceof SettingError)) throw error;
-    throw new SettingError(
-      `cannot read ${path}: ${error.message}`,
-      "check the path and its permissions; a relative path starts at the INI file's folder",
-    );
-  }
-}
+export type { FileContent };
 
 export function file(help: string): ValueProperty<FileContent | undefined> {
   return optional('file', help, (value) => readNamedFile(value.path()));

@@ -3,6 +3,8 @@ import { addresses } from '../http/addresses.js';
 import { certificates } from '../http/certificates.js';
 import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
+import { readNamedFile } from '../ini/files.js';
+import type { FileContent } from '../ini/files.js';
 import {
   choice,
   duration,
@@ -16,12 +18,10 @@ import {
   optionalInteger,
   parsed,
   parseInteger,
-  readNamedFile,
   references,
   secret,
   withoutDefault,
 } from '../ini/properties.js';
-import type { FileContent } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
 import type { Settings, Value, ValueProperty } from '../ini/schema.js';
 import { didYouMean } from '../ini/suggest.js';

@@ -1,6 +1,7 @@
 import { createPrivateKey } from 'node:crypto';
 import type { KeyObject } from 'node:crypto';
-import { checkedGroup, duration, optional, optionalText, readNamedFile, secret, text } from '../ini/properties.js';
+import { readNamedFile } from '../ini/files.js';
+import { checkedGroup, duration, optional, optionalText, secret, text } from '../ini/properties.js';
 import { SettingError } from '../ini/schema.js';
 import type { Value } from '../ini/schema.js';
 import { parseHeaderName } from '../proxy/header-names.js';

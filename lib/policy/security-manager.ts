@@ -1,13 +1,14 @@
 import { child, flag, group, ignored, reference, references } from '../ini/properties.js';
 import { defineClass, kind } from '../ini/schema.js';
 import type { ClassSpec } from '../ini/schema.js';
+import { standIn } from '../ini/stand-in.js';
 import { cacheManagerClasses } from '../realms/cache-classes.js';
 import { cacheManagerKind } from '../realms/cache-managers.js';
 import { realmKind } from '../realms/configured-realm.js';
 import type { ConfiguredRealm } from '../realms/configured-realm.js';
 import { atLeastOneStrategyClass } from '../realms/strategies.js';
 import type { Strategy } from '../realms/strategies.js';
-import { rememberMeManagerClass, sessionManagerClass, standIn } from '../sessions/classes.js';
+import { rememberMeManagerClass, sessionManagerClass } from '../sessions/classes.js';
 import type { RememberMeSettings, SessionManagerSettings } from '../sessions/classes.js';
 import { listenerKind } from '../sessions/events.js';
 import type { Notify } from '../sessions/events.js';

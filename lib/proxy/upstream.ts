@@ -1,4 +1,4 @@
-import type { FileContent } from '../ini/properties.js';
+import type { FileContent } from '../ini/files.js';
 import { connector, tryConnecting } from './connect.js';
 import type { Connect } from './connect.js';
 import type { Forwarder, Outgoing, Receiver } from './forwarder.js';

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { ignored, optional, readNamedFile } from '../ini/properties.js';
+import { readNamedFile } from '../ini/files.js';
+import { ignored, optional } from '../ini/properties.js';
 import { defineClass } from '../ini/schema.js';
 import { cacheManagerKind } from './cache-managers.js';
 import { readEhcache } from './ehcache.js';

@@ -1,8 +1,8 @@
 import { decode } from '../ini/decode.js';
+import type { FileContent } from '../ini/files.js';
 import { placeOf } from '../ini/parse.js';
 import type { Entry } from '../ini/parse.js';
 import { file, ignored } from '../ini/properties.js';
-import type { FileContent } from '../ini/properties.js';
 import { defineClass, SettingError } from '../ini/schema.js';
 import type { BuildContext } from '../ini/schema.js';
 import { readSections } from '../ini/sections.js';

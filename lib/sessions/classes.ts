@@ -1,6 +1,7 @@
 import { bytes, child, flag, ignored, integer, reference, references } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
-import type { ClassSpec, Kind } from '../ini/schema.js';
+import type { ClassSpec } from '../ini/schema.js';
+import { standIn } from '../ini/stand-in.js';
 import { cookieClass } from './cookie-class.js';
 import type { CookieTemplate } from './cookie-class.js';
 import { listenerKind } from './events.js';
@@ -10,16 +11,6 @@ import { sessionDaoKind } from './store.js';
 import type { SharedStores } from './store.js';
 
 const PUBLISHED_KEYS = ['kPH+bIxk5D2deZiIxcaaaA==', '4AvVhmFLUs0KTA3Kprsdag=='];
-
-/** A Java class whose job the gateway does in its own way. */
-export function standIn(
-  names: readonly string[],
-  as: Kind<null>,
-  help: string,
-  properties: readonly string[] = [],
-): ClassSpec<null> {
-  return defineClass({ names, kind: as, help, properties: ignored(properties), create: () => null });
-}
 
 const idGeneratorKind = kind<null>('sessionIdGenerator');
 

@@ -1,6 +1,5 @@
 import { createSecureContext } from 'node:tls';
-import { resolveNamedPath } from '../../ini/files.js';
-import { readNamedFile } from '../../ini/properties.js';
+import { readNamedFile, resolveNamedPath } from '../../ini/files.js';
 import { SettingError } from '../../ini/schema.js';
 import type { BuildContext } from '../../ini/schema.js';
 import type { DriverOptions } from './driver-options.js';
