@@ -1,20 +1,17 @@
 import { readForm } from '../http/form.js';
-import { isCrossSite, isLocalPath, isScript } from '../http/navigation.js';
+import { isCrossSite, isScript } from '../http/navigation.js';
 import { UnavailableError } from '../http/unavailable.js';
 import type { LoginProblem, LoginView } from '../pages/views.js';
-import { OWN_PREFIX } from '../rules/decide.js';
 import type { Route, ShowAppLogin } from '../rules/decide.js';
 import { publicUrl } from '../rules/filter.js';
 import type { LoginForm, Site } from '../rules/filter.js';
 import { json, redirect, refusal } from '../rules/verdict.js';
 import type { Reply } from '../rules/verdict.js';
 import type { Visit } from '../rules/visit.js';
-import { cookieOf } from '../sessions/exchange.js';
 import type { LoginFailure } from '../sessions/logins.js';
 import { CAPTCHA_PATH, captchaGate, showsCaptcha } from './captcha.js';
-import { takeReturnAddress } from './refusals.js';
-
-export const COOKIE_CHECK_PATH = `${OWN_PREFIX}continue`;
+import { viaCookieCheck } from './cookie-check.js';
+import { takeReturnAddress } from './return-address.js';
 
 /** The words that Shiro takes for a ticked box. */
 const TICKED = /^(?:true|t|1|enabled|y|yes|on)$/i;
@@ -71,7 +68,7 @@ export class FormLogin {
       visit.knownSubject = await services.sessions.start(visit, outcome.identity, { remember: typed.rememberMe });
       const next = takeReturnAddress(visit) ?? publicUrl(this.form.successUrl, this.site);
       if (wantsJson) return json(200, 'login', { authenticated: true, user: outcome.identity.user, redirectUrl: next });
-      return redirect(this.#mayLoseCookie(visit) && isLocalPath(next) ? this.#viaCookieCheck(next) : next, 'login');
+      return redirect(viaCookieCheck(visit, next, this.site), 'login');
     } catch (error) {
       if (!(error instanceof UnavailableError) || (this.appDrawsPage && !wantsJson)) throw error;
       visit.fault = error;
@@ -116,25 +113,4 @@ export class FormLogin {
       content: { type: 'login', view },
     };
   }
-
-  /** A browser that sent none of our cookies may be refusing them. The return cookie has the session cookie's attributes. */
-  #mayLoseCookie(visit: Visit): boolean {
-    const { sessionCookie, returnCookie } = visit.services.sessions.settings;
-    const isBrowser = visit.request.headers['upgrade-insecure-requests'] !== undefined;
-    return isBrowser && (cookieOf(visit, sessionCookie) ?? cookieOf(visit, returnCookie)) === undefined;
-  }
-
-  #viaCookieCheck(next: string): string {
-    return `${publicUrl(COOKIE_CHECK_PATH, this.site)}?to=${encodeURIComponent(next)}`;
-  }
-}
-
-/** Goes on to `?to=` if the session cookie came back, and otherwise says so, where the login would loop. */
-export function cookieCheckRoute(site: Site): Route {
-  return (visit) => {
-    if (!visit.subject)
-      return refusal(visit.request, { status: 400, code: 'cookiesBlocked', loginUrl: publicUrl(site.loginUrl, site) });
-    const next = visit.query.get('to') ?? '';
-    return redirect(isLocalPath(next) ? next : publicUrl('/', site));
-  };
 }

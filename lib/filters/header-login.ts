@@ -1,6 +1,6 @@
+import { andThen } from '../http/awaitable.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { isPreflight } from '../http/navigation.js';
-import { andThen } from '../http/timeout.js';
-import type { Awaitable } from '../http/timeout.js';
 import { flag, ignored, parsed } from '../ini/properties.js';
 import { SettingError } from '../ini/schema.js';
 import type { Settings } from '../ini/schema.js';

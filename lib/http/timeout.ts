@@ -1,11 +1,6 @@
+import type { Awaitable } from './awaitable.js';
+import { describeFault } from './faults.js';
 import { UnavailableError } from './unavailable.js';
-
-export type Awaitable<T> = T | Promise<T>;
-
-/** `then` for what is mostly there at once, without the cost of a promise when it is. */
-export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
-  return value instanceof Promise ? value.then(next) : next(value);
-}
 
 /**
  * Calls something outside the gateway. A throw, a rejection or no answer in time all become an UnavailableError
@@ -25,13 +20,4 @@ export async function withinTime<T>(what: string, milliseconds: number, call: ()
   } finally {
     clearTimeout(timer);
   }
-}
-
-/** An error's class, code and the place that threw it: enough to find the fault, and no data. */
-export function describeFault(error: unknown): string {
-  if (!(error instanceof Error)) return 'it threw something that is not an Error';
-  const { code } = error as { code?: unknown };
-  if (typeof code === 'string' || typeof code === 'number') return `${error.constructor.name} ${code}`;
-  const frames = error.stack?.slice(error.stack.indexOf(error.message) + error.message.length);
-  return `${error.constructor.name} ${/^\s+(at .*)$/m.exec(frames ?? '')?.[1] ?? ''}`.trim();
 }

@@ -1,6 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import { describeFault } from '../http/timeout.js';
-import { UnavailableError } from '../http/unavailable.js';
+import { loggableMessage } from '../http/faults.js';
 import { readable } from './readable.js';
 import { Sink } from './sink.js';
 
@@ -27,12 +26,8 @@ export class Log {
     );
   }
 
-  /** An error's own message is logged only where it was written for that. */
   fault(error: unknown, fields: Fields = {}): void {
-    this.write('error', 'fault', {
-      ...fields,
-      message: error instanceof UnavailableError ? error.message : describeFault(error),
-    });
+    this.write('error', 'fault', { ...fields, message: loggableMessage(error) });
   }
 
   /** Passes on a worker's lines, whole, so that those of several do not run into each other. */

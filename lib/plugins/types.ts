@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { CredentialsMatcher } from '../credentials/matcher.js';
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import type { Realm } from '../realms/realm.js';
 import type { EventListener } from '../sessions/events.js';
 

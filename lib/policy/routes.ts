@@ -1,5 +1,6 @@
 import { CAPTCHA_PATH, captchaRoute } from '../filters/captcha.js';
-import { COOKIE_CHECK_PATH, cookieCheckRoute, FormLogin } from '../filters/form-login.js';
+import { COOKIE_CHECK_PATH, cookieCheckRoute } from '../filters/cookie-check.js';
+import { FormLogin } from '../filters/form-login.js';
 import { subjectRoute } from '../filters/subject-route.js';
 import { pathKey, pathOfUrl } from '../filters/url-paths.js';
 import { OWN_PREFIX, SUBJECT_PATH } from '../rules/decide.js';

@@ -1,4 +1,4 @@
-import { describeFault } from '../http/timeout.js';
+import { describeFault } from '../http/faults.js';
 
 /** The app took too long; the message names the setting. */
 export class UpstreamTimeout extends Error {

@@ -1,7 +1,7 @@
 import type { Matcher, StoredPassword } from '../credentials/matcher.js';
 import { simpleMatcherClass } from '../credentials/simple.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { withinTime } from '../http/timeout.js';
-import type { Awaitable } from '../http/timeout.js';
 import { child, duration, flag, ignored, optionalText, reference } from '../ini/properties.js';
 import { kind } from '../ini/schema.js';
 import type { BuildContext, Settings } from '../ini/schema.js';

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { SettingError } from '../ini/schema.js';
 import type { CacheLimits } from './cache-managers.js';
 import type { ConfiguredRealm } from './configured-realm.js';

@@ -1,5 +1,5 @@
 import type { StoredPassword } from '../credentials/matcher.js';
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 
 export interface Account extends Partial<StoredPassword> {
   /** The one spelling by which the app and the sessions know this person. */

@@ -1,15 +1,14 @@
+import type { Awaitable } from '../http/awaitable.js';
 import { hasForeignOrigin, isWebSocket } from '../http/navigation.js';
 import { canonicalPath } from '../http/path.js';
 import type { PathChecks } from '../http/path.js';
 import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
-import type { Awaitable } from '../http/timeout.js';
-import { UnavailableError } from '../http/unavailable.js';
 import type { Subject } from '../sessions/subject.js';
 import type { RuleLine } from './chain.js';
 import type { Rule } from './rule.js';
 import type { RuleTable } from './table.js';
-import { redirect, refusal } from './verdict.js';
+import { redirect, refusal, refusalFor } from './verdict.js';
 import type { Forward, Reply, Verdict } from './verdict.js';
 import { Visit } from './visit.js';
 import type { Services, Trace } from './visit.js';
@@ -110,17 +109,6 @@ function forward({ request, target, knownSubject, dropAuthorization, headersOnly
   const echoed =
     knownSubject?.by === 'session' && knownSubject.session.byBasic && /^basic /i.test(request.headers.authorization ?? '');
   return { action: 'forward', method: request.method, target, dropAuthorization: dropAuthorization || echoed, headersOnly };
-}
-
-export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: unknown): Reply {
-  if (error instanceof RequestError) {
-    const code = ({ 400: 'badRequest', 408: 'timeout', 413: 'tooLarge' } as const)[error.status];
-    return refusal(request, { status: error.status, code, detail: error.message });
-  }
-  if (error instanceof UnavailableError) {
-    return refusal(request, { status: 503, code: 'unavailable' }, ['Retry-After', String(error.retryAfterSeconds)]);
-  }
-  return refusal(request, { status: 500, code: 'internalError' });
 }
 
 const asError = (thrown: unknown): Error =>

@@ -1,5 +1,5 @@
+import type { Awaitable } from '../http/awaitable.js';
 import type { PathChecks } from '../http/path.js';
-import type { Awaitable } from '../http/timeout.js';
 import { kind } from '../ini/schema.js';
 import type { Reply } from './verdict.js';
 import type { Visit } from './visit.js';

@@ -1,5 +1,7 @@
 import { isScript } from '../http/navigation.js';
+import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
+import { UnavailableError } from '../http/unavailable.js';
 import type { ErrorCode, ErrorView, LoginView } from '../pages/views.js';
 
 type Content =
@@ -46,4 +48,15 @@ export function refusal(request: Pick<RequestDescription, 'headers'>, view: Erro
   const { status, code, detail, loginUrl } = view;
   if (isScript(request)) return json(status, code, { status, error: code, detail, loginUrl }, headers);
   return { action: 'reply', status, reason: code, headers, content: { type: 'error', view } };
+}
+
+export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: unknown): Reply {
+  if (error instanceof RequestError) {
+    const code = ({ 400: 'badRequest', 408: 'timeout', 413: 'tooLarge' } as const)[error.status];
+    return refusal(request, { status: error.status, code, detail: error.message });
+  }
+  if (error instanceof UnavailableError) {
+    return refusal(request, { status: 503, code: 'unavailable' }, ['Retry-After', String(error.retryAfterSeconds)]);
+  }
+  return refusal(request, { status: 500, code: 'internalError' });
 }

@@ -8,8 +8,9 @@ import { FileSet } from './file-watch.js';
 import { openFront } from './front.js';
 import type { Front } from './front.js';
 import type { Listener } from './listener.js';
-import { loadServable, Reloader } from './reloader.js';
+import { Reloader } from './reloader.js';
 import { Runtime } from './runtime.js';
+import { loadServable } from './servable.js';
 
 export interface GatewayOptions extends ConfigSource {
   /** Where log lines go; stdout unless given. */

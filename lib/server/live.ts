@@ -1,4 +1,4 @@
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { UnavailableError } from '../http/unavailable.js';
 import type { Log } from '../log/log.js';
 import { closePolicy } from '../policy/policy.js';

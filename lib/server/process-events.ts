@@ -1,4 +1,4 @@
-import { describeFault } from '../http/timeout.js';
+import { describeFault } from '../http/faults.js';
 
 /** Resolves at the first SIGTERM or SIGINT. Further ones do nothing, since a group's signal may come twice. */
 export function stopSignal(): Promise<void> {

@@ -1,31 +1,16 @@
-import { describeFault } from '../http/timeout.js';
-import { UnavailableError } from '../http/unavailable.js';
-import { ConfigError, Diagnostics, formatPlace } from '../ini/diagnostics.js';
+import { loggableMessage } from '../http/faults.js';
+import { ConfigError, formatPlace } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
-import { ConfigFiles } from '../ini/files.js';
 import { changesNeedingRestart, removedUsers, suspectLoss } from '../policy/changes.js';
-import { closePolicy, loadPolicy } from '../policy/policy.js';
+import { closePolicy } from '../policy/policy.js';
 import type { Policy } from '../policy/policy.js';
 import type { ConfigSource } from '../policy/source.js';
 import { FileSet, watchFiles } from './file-watch.js';
 import type { Front } from './front.js';
 import type { Runtime } from './runtime.js';
+import { loadServable } from './servable.js';
 
 const MOST_LOGGED = 50;
-
-/** A policy that has something to serve. */
-export async function loadServable(source: ConfigSource, files: FileSet): Promise<Policy> {
-  const policy = await loadPolicy(source, new ConfigFiles(new Map(), files.note));
-  if (policy.gateway.upstream || policy.gateway.forwardAuth !== 'off') return policy;
-  await closePolicy(policy);
-  const missing = new Diagnostics();
-  missing.error(
-    { file: source.config, line: 0 },
-    'there is no app to forward to',
-    'pass --upstream http://HOST:PORT, or set gateway.upstream in [main]',
-  );
-  throw new ConfigError(missing.all);
-}
 
 /** Takes on a changed configuration whole, or not at all. */
 export class Reloader {
@@ -83,12 +68,7 @@ export class Reloader {
       return this.#conclude('applied', cause);
     } catch (error) {
       if (error instanceof ConfigError) this.#logFindings(error.diagnostics.filter(({ severity }) => severity === 'error'));
-      const why =
-        error instanceof ConfigError
-          ? 'the file has errors'
-          : error instanceof UnavailableError
-            ? error.message
-            : describeFault(error);
+      const why = error instanceof ConfigError ? 'the file has errors' : loggableMessage(error);
       return this.#conclude('failed', cause, `${why}; the old configuration stays in force`);
     } finally {
       this.files = files;

@@ -1,4 +1,4 @@
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { kind } from '../ini/schema.js';
 
 /** Something that happened to a login or a session. It holds no secret. */

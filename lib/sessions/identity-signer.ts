@@ -1,6 +1,6 @@
 import { createECDH, createPrivateKey, createPublicKey, hkdfSync } from 'node:crypto';
 import type { JsonWebKey, KeyObject } from 'node:crypto';
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import type { Identity } from '../realms/identity.js';
 
 export interface JwtSettings {

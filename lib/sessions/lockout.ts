@@ -1,11 +1,10 @@
-import { createHmac, randomBytes } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { createHmac } from 'node:crypto';
 import { networkOf } from '../http/addresses.js';
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { duration, flag, group, integer } from '../ini/properties.js';
 import type { Emit } from './events.js';
 import { MOST_FAILURES } from './store.js';
-import type { Counters, FailureRule, Tally } from './store.js';
+import type { Counters, Tally } from './store.js';
 
 export const lockoutProperty = group('Limits on guessing passwords, by form and by header alike.', {
   enabled: flag('When false, nobody is blocked or slowed.', true),
@@ -22,10 +21,10 @@ export const lockoutProperty = group('Limits on guessing passwords, by form and 
 
 type LockoutSettings = typeof lockoutProperty.default;
 
-/** Longer than any login takes; it only matters if a process dies in the middle of one. */
-const IN_FLIGHT = 120_000;
+/** What a counter counts: one address, one account from one address, or one account from anywhere. */
+export type Scope = 'address' | 'pair' | 'account';
 
-const isFull = ({ count, blockedFor }: Tally, limit: number): boolean => blockedFor > 0 || count >= limit;
+export const isFull = ({ count, blockedFor }: Tally, limit: number): boolean => blockedFor > 0 || count >= limit;
 
 /** The counters that one client's attempts on one account go to. */
 export interface Keys {
@@ -33,86 +32,9 @@ export interface Keys {
   readonly account?: string;
 }
 
-/** Not now. It has cost no hash. */
-export class Blocked extends Error {
-  readonly retryAfterSeconds: number;
-
-  /** Without a block, it is attempts in flight that fill the limit, and those end soon. */
-  constructor(milliseconds: number) {
-    super('too many attempts');
-    this.retryAfterSeconds = Math.max(1, Math.ceil(milliseconds / 1000));
-  }
-}
-
-interface Held {
-  readonly key: string;
-  readonly scope: 'address' | 'pair' | 'account';
-  readonly attempt: string;
-  readonly rule: FailureRule;
-}
-
-/** One try. It counts from before the password is looked at, so that tries in parallel gain nothing. */
-export class Attempt {
-  /** The most failures and tries in flight that any of its counters had before it. */
-  priorCount = 0;
-  readonly #held: Held[] = [];
-  readonly #id = randomBytes(6).toString('hex');
-
-  constructor(
-    private readonly lockout: Lockout,
-    private readonly address: string,
-  ) {}
-
-  async fromAddress(): Promise<void> {
-    await this.#reserve('address', this.lockout.keysOf(this.address).address, '0', this.lockout.limits.address);
-  }
-
-  async onAccount(name: string): Promise<void> {
-    const { lockout } = this;
-    const { settings, limits } = lockout;
-    const { address, account = '' } = lockout.keysOf(this.address, name);
-    // The tag keeps the owner of "ADA" from wiping their own guesses at "ada".
-    const fromHere = await this.#reserve('pair', account + address, lockout.digest(name), limits.pair);
-    const fromAnywhere = await this.#reserve('account', account, '0', Infinity);
-    // Only a wait, never a refusal, so that no stranger can lock the owner out.
-    if (fromAnywhere >= limits.account) await sleep(Math.min(settings.delay * (1 + fromHere), IN_FLIGHT / 2));
-  }
-
-  /** With `only`, the other counters just forget it. */
-  async fail(user: string | undefined, only?: Held['scope']): Promise<void> {
-    const { counters, emit } = this.lockout;
-    await Promise.all(
-      this.#held.splice(0).map(async ({ key, scope, attempt, rule }) => {
-        if (only && scope !== only) return counters.release(key, attempt, false);
-        if (await counters.fail(key, attempt, rule))
-          emit({ type: 'lockout', user: scope === 'pair' ? user : undefined, address: this.address, reason: scope });
-      }),
-    );
-  }
-
-  /** Does nothing after `fail`. A success wipes the pair's failures. */
-  async release(succeeded: boolean): Promise<void> {
-    await Promise.all(
-      this.#held
-        .splice(0)
-        .map(async ({ key, scope, attempt }) => this.lockout.counters.release(key, attempt, succeeded && scope === 'pair')),
-    );
-  }
-
-  async #reserve(scope: Held['scope'], key: string, tag: string, limit: number): Promise<number> {
-    const { counters, settings } = this.lockout;
-    const attempt = `${tag}:${this.#id}`;
-    const { count, blockedFor } = await counters.reserve(key, attempt, limit, IN_FLIGHT);
-    if (settings.enabled && isFull({ count, blockedFor }, limit)) throw new Blocked(blockedFor);
-    this.#held.push({ key, scope, attempt, rule: { limit, window: settings.window, blockFor: settings.duration } });
-    this.priorCount = Math.max(this.priorCount, count);
-    return count;
-  }
-}
-
 export class Lockout {
   /** When switched off it still counts, for the captcha. */
-  readonly limits: Readonly<Record<Held['scope'], number>>;
+  readonly limits: Readonly<Record<Scope, number>>;
 
   /**
    * `secret` keys the digests of names, since an unknown name may be a password. Instances that share counters must agree

@@ -1,12 +1,12 @@
 import { hash, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { andThen } from '../http/timeout.js';
-import type { Awaitable } from '../http/timeout.js';
+import { andThen } from '../http/awaitable.js';
+import type { Awaitable } from '../http/awaitable.js';
 import type { Authenticator, Failure, Outcome } from '../realms/authenticator.js';
 import type { Identities } from '../realms/identities.js';
 import type { Claim, Identity } from '../realms/identity.js';
+import { Attempt, Blocked } from './attempt.js';
 import type { Emit } from './events.js';
-import { Attempt, Blocked } from './lockout.js';
 import type { Keys, Lockout } from './lockout.js';
 
 export type LoginFailure = Failure | 'captchaRequired' | 'wrongCaptcha' | 'tooManyAttempts';

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { andThen } from '../http/awaitable.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { cookieDomainOf } from '../http/cookies.js';
 import type { CookieSettings } from '../http/cookies.js';
-import { andThen } from '../http/timeout.js';
-import type { Awaitable } from '../http/timeout.js';
 import type { Identities } from '../realms/identities.js';
 import type { Identity } from '../realms/identity.js';
 import type { Emit } from './events.js';

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { kind } from '../ini/schema.js';
 import type { CacheManager } from '../realms/cache-managers.js';
 import type { Claim } from '../realms/identity.js';

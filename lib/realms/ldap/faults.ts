@@ -1,4 +1,4 @@
-import { describeFault } from '../../http/timeout.js';
+import { describeFault } from '../../http/faults.js';
 import { UnavailableError } from '../../http/unavailable.js';
 
 export const NO_SUCH_OBJECT = 32;

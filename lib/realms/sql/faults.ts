@@ -1,4 +1,4 @@
-import { describeFault } from '../../http/timeout.js';
+import { describeFault } from '../../http/faults.js';
 import { UnavailableError } from '../../http/unavailable.js';
 
 /** `unfit`: a column's type, length or character set cannot hold a parameter. `conflict`: another transaction won a race. */

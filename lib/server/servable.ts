@@ -1,0 +1,20 @@
+import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
+import { ConfigFiles } from '../ini/files.js';
+import { closePolicy, loadPolicy } from '../policy/policy.js';
+import type { Policy } from '../policy/policy.js';
+import type { ConfigSource } from '../policy/source.js';
+import type { FileSet } from './file-watch.js';
+
+/** A policy that has something to serve. */
+export async function loadServable(source: ConfigSource, files: FileSet): Promise<Policy> {
+  const policy = await loadPolicy(source, new ConfigFiles(new Map(), files.note));
+  if (policy.gateway.upstream || policy.gateway.forwardAuth !== 'off') return policy;
+  await closePolicy(policy);
+  const missing = new Diagnostics();
+  missing.error(
+    { file: source.config, line: 0 },
+    'there is no app to forward to',
+    'pass --upstream http://HOST:PORT, or set gateway.upstream in [main]',
+  );
+  throw new ConfigError(missing.all);
+}
