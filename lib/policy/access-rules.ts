@@ -10,11 +10,12 @@ import type { Filter, LoginForm, Site } from '../rules/filter.js';
 import { compileRule, isCatchAll, looksLikeRule } from '../rules/rule.js';
 import type { Rule, RuleContext } from '../rules/rule.js';
 import { RuleTable } from '../rules/table.js';
+import { filterChainResolverClass } from './filter-chain.js';
 import { gatewayClass } from './gateway-class.js';
 import type { MainObjects } from './objects.js';
 import { routeFinder } from './routes.js';
 import type { RuleRow } from './rule-source.js';
-import { filterChainResolverClass, securityManagerClass } from './security-manager.js';
+import { securityManagerClass } from './security-manager.js';
 
 export interface CompiledRules {
   readonly site: Site;

@@ -1,10 +1,6 @@
-import { parseUrl } from '../filters/properties.js';
 import { addresses } from '../http/addresses.js';
 import { certificates } from '../http/certificates.js';
-import { isCookieName } from '../http/cookies.js';
 import { parseListenAddress } from '../http/listen-address.js';
-import { readNamedFile } from '../ini/files.js';
-import type { FileContent } from '../ini/files.js';
 import {
   choice,
   duration,
@@ -12,7 +8,6 @@ import {
   flag,
   group,
   integer,
-  list,
   map,
   optional,
   optionalInteger,
@@ -23,8 +18,7 @@ import {
   withoutDefault,
 } from '../ini/properties.js';
 import { defineClass, kind, SettingError } from '../ini/schema.js';
-import type { Settings, Value, ValueProperty } from '../ini/schema.js';
-import { didYouMean } from '../ini/suggest.js';
+import type { BuildContext, Settings } from '../ini/schema.js';
 import { createPages } from '../pages/pages.js';
 import type { Pages } from '../pages/views.js';
 import { foldHeaderName, parseHeaderName, parseHeaderValue } from '../proxy/header-names.js';
@@ -34,32 +28,7 @@ import { lockoutProperty } from '../sessions/lockout.js';
 import { jwtProperty } from './jwt-settings.js';
 import { timeouts, tlsListener } from './network-settings.js';
 import { ruleSource } from './rule-source.js';
-
-const PAGE_MODES = ['builtin', 'upstream'] as const;
-
-function readLoginPage(value: Value): 'builtin' | 'upstream' | FileContent {
-  const written = value.text();
-  const mode = PAGE_MODES.find((known) => known === written.toLowerCase());
-  if (mode) return mode;
-  if (/[./]/.test(written)) return readNamedFile(value.path());
-  throw new SettingError(
-    'the value is not builtin, upstream or the path of a template',
-    didYouMean(written, PAGE_MODES, 'choose one'),
-  );
-}
-
-function parseContextPath(written: string): string {
-  const path = written.replace(/\/$/, '');
-  if (/^(?:\/(?!\.\.?(?:\/|$))[\w.~@+-]+)*$/.test(path)) return path;
-  throw new SettingError('this is not a context path', 'write a slash and a plain name, such as /app');
-}
-
-function checkedList(
-  property: ValueProperty<readonly string[]>,
-  check: (item: string) => string,
-): ValueProperty<readonly string[]> {
-  return { ...property, read: (value) => value.items().map(check) };
-}
+import { contextPath, loginActions, loginPage, logoutCookies, trustedOrigins } from './site-settings.js';
 
 const properties = {
   upstream: optional('URL', "The app's address: http://, https:// or unix:PATH.", (value) => parseUpstream(value.text())),
@@ -69,35 +38,13 @@ const properties = {
   listen: parsed('HOST:PORT', 'Where the gateway takes requests.', '127.0.0.1:8000', parseListenAddress),
   tls: tlsListener,
   timeouts,
-  contextPath: parsed('path', "The app's prefix; rules and Shiro's URLs are relative to it.", '', parseContextPath),
-  loginPage: {
-    form: 'value',
-    type: 'builtin | upstream | file',
-    default: 'builtin',
-    writtenDefault: 'builtin',
-    read: readLoginPage,
-    help: 'Who draws the login form: the gateway, the app, or an HTML template of yours.',
-  } as ValueProperty<ReturnType<typeof readLoginPage>>,
-  loginActions: checkedList(list('Further paths whose POST is a login.'), (path) => {
-    if (path[0] !== '/') throw new SettingError('a login action is a path on this site', 'start it with /');
-    return parseUrl(path);
-  }),
+  contextPath,
+  loginPage,
+  loginActions,
   messages: file('Your own texts and languages for the pages.'),
-  logoutCookies: checkedList(
-    list("The app's cookies to expire at logout or a change of user.", ['JSESSIONID', 'PHPSESSID', 'ASP.NET_SessionId']),
-    (name) => {
-      if (!isCookieName(name)) throw new SettingError(`"${name}" is not a cookie name`, 'separate the names with commas');
-      return name;
-    },
-  ),
+  logoutCookies,
   trustedProxies: addresses('Front proxies whose X-Forwarded-* headers are believed.'),
-  trustedOrigins: checkedList(
-    list('Other sites whose pages may post a login, or open a WebSocket with the session cookie.'),
-    (origin) => {
-      if (/^https?:\/\/[^/*]+\/?$/.test(origin) && URL.canParse(origin)) return new URL(origin).origin;
-      throw new SettingError(`"${origin}" is not an origin`, 'write a scheme and a host, such as https://portal.example.org');
-    },
-  ),
+  trustedOrigins,
   userHeader: parsed('header', 'Tells the app who the user is.', 'Remote-User', parseHeaderName),
   rolesHeader: parsed('header', 'Tells the app their roles, separated by commas.', 'Remote-Groups', parseHeaderName),
   jwt: jwtProperty,
@@ -139,7 +86,33 @@ const properties = {
   accessLog: flag('One line for each request. Audit events are logged regardless.', true),
 };
 
-export type GatewaySettings = Settings<typeof properties> & { readonly pages: Pages };
+type Written = Settings<typeof properties>;
+export type GatewaySettings = Written & { readonly pages: Pages };
+
+function checkHeaderNames({ userHeader, rolesHeader, jwt, upstreamHeaders }: Written, context: BuildContext): void {
+  const added = [userHeader, rolesHeader, ...(jwt ? [jwt.header] : []), ...upstreamHeaders.keys()].map(foldHeaderName);
+  if (new Set(added).size === added.length) return;
+  const blamed = context.lastSet('userHeader', 'rolesHeader', 'upstreamHeaders');
+  throw new SettingError('two of the headers for the app have the same name', 'give each its own', blamed);
+}
+
+function checkForwardAuth({ forwardAuth, trustedProxies, upstream, loginPage, upstreamHeaders }: Written): void {
+  if (forwardAuth === 'off') return;
+  if (trustedProxies.isEmpty) {
+    throw new SettingError(
+      'forward-auth answers only trusted proxies, and there are none',
+      "set gateway.trustedProxies to the proxy's address",
+      'forwardAuth',
+    );
+  }
+  if (!upstream && (loginPage === 'upstream' || upstreamHeaders.size > 0)) {
+    throw new SettingError(
+      'this needs the gateway itself to forward, which forward-auth does not',
+      'remove the line, or set gateway.upstream',
+      loginPage === 'upstream' ? 'loginPage' : 'upstreamHeaders',
+    );
+  }
+}
 
 export const gatewayClass = defineClass({
   names: [],
@@ -147,30 +120,9 @@ export const gatewayClass = defineClass({
   help: 'Everything that Shiro has no setting for.',
   properties,
   create(settings, context) {
-    const { loginPage, messages, userHeader, rolesHeader, jwt, upstreamHeaders, forwardAuth } = settings;
-    const added = [userHeader, rolesHeader, ...(jwt ? [jwt.header] : []), ...upstreamHeaders.keys()].map(foldHeaderName);
-    if (new Set(added).size < added.length) {
-      throw new SettingError(
-        'two of the headers for the app have the same name',
-        'give each its own',
-        context.lastSet('userHeader', 'rolesHeader', 'upstreamHeaders'),
-      );
-    }
-    if (forwardAuth !== 'off' && settings.trustedProxies.isEmpty) {
-      throw new SettingError(
-        'forward-auth answers only trusted proxies, and there are none',
-        "set gateway.trustedProxies to the proxy's address",
-        'forwardAuth',
-      );
-    }
-    if (forwardAuth !== 'off' && !settings.upstream && (loginPage === 'upstream' || upstreamHeaders.size > 0)) {
-      const property = loginPage === 'upstream' ? 'loginPage' : 'upstreamHeaders';
-      throw new SettingError(
-        'this needs the gateway itself to forward, which forward-auth does not',
-        'remove the line, or set gateway.upstream',
-        property,
-      );
-    }
+    checkHeaderNames(settings, context);
+    checkForwardAuth(settings);
+    const { loginPage, messages } = settings;
     const loginTemplate = typeof loginPage === 'string' ? undefined : loginPage.content.toString();
     return { ...settings, pages: createPages({ loginTemplate, messages: messages?.content.toString() }) };
   },

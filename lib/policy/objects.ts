@@ -9,8 +9,9 @@ import type { IniFile } from '../ini/sections.js';
 import { implicitRealmClass } from '../realms/ini-realm.js';
 import type { Roster } from '../realms/roster.js';
 import { BUILT_IN_FILTERS, findClass } from './classes.js';
+import { filterChainResolverClass, shiroFilterClass } from './filter-chain.js';
 import { gatewayClass } from './gateway-class.js';
-import { filterChainResolverClass, securityManagerClass, shiroFilterClass } from './security-manager.js';
+import { securityManagerClass } from './security-manager.js';
 
 export function implicitObjects(file: string, roster: Roster): Record<string, ClassSpec<unknown>> {
   return {

@@ -14,7 +14,8 @@ import { gatewayClass } from './gateway-class.js';
 import { lint } from './lint/lint.js';
 import { MainObjects } from './objects.js';
 import { securityManagerClass } from './security-manager.js';
-import { sessionSettingsOf, sharedStoresOf } from './session-settings.js';
+import { sessionSettingsOf } from './session-settings.js';
+import { sharedStoresOf } from './shared-stores.js';
 import { withOverrides } from './source.js';
 import type { ConfigSource } from './source.js';
 

@@ -13,6 +13,7 @@ import type { RememberMeSettings, SessionManagerSettings } from '../sessions/cla
 import { listenerKind } from '../sessions/events.js';
 import type { Notify } from '../sessions/events.js';
 import type { StoringCacheManager } from '../sessions/store.js';
+import { filterChainResolverClass, shiroFilterClass } from './filter-chain.js';
 
 const permissionResolverClass = defineClass({
   names: ['org.apache.shiro.authz.permission.WildcardPermissionResolver'],
@@ -104,24 +105,6 @@ export const securityManagerClass = defineClass({
     };
   },
 });
-
-export const filterChainResolverClass = defineClass({
-  names: ['org.apache.shiro.web.filter.mgt.PathMatchingFilterChainResolver'],
-  kind: kind<{ caseInsensitive: boolean; allowAccessByDefault: boolean }>('filterChainResolver'),
-  help: 'How a path finds its rule.',
-  properties: {
-    caseInsensitive: flag('Whether /ADMIN matches /admin. Shiro 1 and 2 behave as false.', true),
-    allowAccessByDefault: flag('Whether a path that no rule matches is open to all. Shiro 1 and 2 behave as true.', false),
-  },
-  create: (settings) => settings,
-});
-
-export const shiroFilterClass = standIn(
-  ['org.apache.shiro.web.config.ShiroFilterConfiguration'],
-  kind('shiroFilter'),
-  'No effect: it configures a servlet filter.',
-  ['filterOncePerRequest', 'staticSecurityManagerEnabled'],
-);
 
 export const managerClasses: readonly ClassSpec<unknown>[] = [
   securityManagerClass,

@@ -1,9 +1,7 @@
 import type { CookieSettings } from '../http/cookies.js';
-import type { Diagnostics, Place } from '../ini/diagnostics.js';
 import { SettingError } from '../ini/schema.js';
 import { CAPTCHA_SECONDS } from '../sessions/captcha.js';
 import type { SessionSettings } from '../sessions/session-manager.js';
-import type { SharedStores } from '../sessions/store.js';
 import type { GatewaySettings } from './gateway-class.js';
 import type { Security } from './security-manager.js';
 
@@ -59,31 +57,4 @@ export function sessionSettingsOf(
       })),
     );
   return { ...settings, appCookies };
-}
-
-/** The stores that the file shares with other processes, if any. `placeOf` finds the line of a gateway property. */
-export function sharedStoresOf(
-  { sessionManager: { store }, cacheManager, rememberMe }: Security,
-  gateway: GatewaySettings,
-  placeOf: (property?: string) => Place,
-  diagnostics: Diagnostics,
-): SharedStores | undefined {
-  const shared = store === 'cacheManager' ? cacheManager?.stores : store === 'memory' ? undefined : store;
-  if (!shared && gateway.workers !== 1) {
-    diagnostics.error(
-      placeOf('workers'),
-      'workers would each have sessions of their own',
-      'keep the sessions in Redis (docs/redis.md), or use one worker',
-    );
-  }
-  if (shared && rememberMe && !rememberMe.cipherKey) {
-    const mend = 'give all of them the same securityManager.rememberMeManager.cipherKey; make one with: openssl rand -base64 32';
-    diagnostics.warn(
-      'no-shared-key',
-      placeOf(),
-      "there is no cipherKey, so instances cannot read each other's remember-me cookies and captchas",
-      mend,
-    );
-  }
-  return shared;
 }

@@ -1,17 +1,8 @@
 import { PERMISSIVE } from '../../filters/authc.js';
 import type { Diagnostics } from '../../ini/diagnostics.js';
-import type { ClassSpec } from '../../ini/schema.js';
 import type { BoundLink, Rule } from '../../rules/rule.js';
-import { BUILT_IN_FILTERS } from '../classes.js';
-import { beanOfLink } from './linted.js';
+import { builtInName } from './linted.js';
 import type { Linted } from './linted.js';
-
-const BUILT_IN_NAMES = new Map<ClassSpec<unknown>, string>(Object.entries(BUILT_IN_FILTERS).map(([name, spec]) => [spec, name]));
-
-/** The usual name of a link's class, whatever the file calls the filter; empty for a plug-in. */
-export function builtInName(linted: Linted, link: BoundLink): string {
-  return BUILT_IN_NAMES.get(beanOfLink(linted, link).spec) ?? '';
-}
 
 export const PASS_ALL_WHEN_EMPTY = new Set(['roles', 'perms', 'rest']);
 const TAKE_NO_ARGUMENTS = new Set([

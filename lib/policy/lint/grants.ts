@@ -1,11 +1,11 @@
 import type { Diagnostics } from '../../ini/diagnostics.js';
 import { closest } from '../../ini/suggest.js';
 import type { Rule } from '../../rules/rule.js';
-import { builtInName, splitPiece } from './chains.js';
+import { splitPiece } from './chains.js';
 import { holdingsOf } from './holdings.js';
 import type { Holdings } from './holdings.js';
+import { builtInName, hasNoUsers } from './linted.js';
 import type { Linted } from './linted.js';
-import { hasNoUsers } from './wiring.js';
 
 type Finding = readonly [code: string, message: string, mend: string];
 

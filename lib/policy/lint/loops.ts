@@ -2,8 +2,8 @@ import { PERMISSIVE } from '../../filters/authc.js';
 import { loginPathTest, pathKey, pathOfUrl } from '../../filters/url-paths.js';
 import type { Diagnostics, Place } from '../../ini/diagnostics.js';
 import type { BoundLink, Rule } from '../../rules/rule.js';
-import { builtInName, PASS_ALL_WHEN_EMPTY } from './chains.js';
-import { beanOfLink, filtersInUse } from './linted.js';
+import { PASS_ALL_WHEN_EMPTY } from './chains.js';
+import { beanOfLink, builtInName, filtersInUse } from './linted.js';
 import type { Linted } from './linted.js';
 
 /** What one filter does with a visitor at `path`: sends them to a URL, lets them go on, or something that is no redirect. */

@@ -1,15 +1,9 @@
-import type { AddressSet } from '../../http/addresses.js';
 import type { Bean } from '../../ini/bean.js';
-import type { Diagnostics, Place } from '../../ini/diagnostics.js';
+import type { Diagnostics } from '../../ini/diagnostics.js';
 import { splitList } from '../../ini/split.js';
 import { realmKind } from '../../realms/configured-realm.js';
 import { filterKind } from '../../rules/filter.js';
-import type { BoundLink } from '../../rules/rule.js';
-import { cookieClass } from '../../sessions/cookie-class.js';
-import { gatewayClass } from '../gateway-class.js';
 import { implicitObjects } from '../objects.js';
-import { builtInName } from './chains.js';
-import { beanOfLink, filtersInUse, rulesInForce } from './linted.js';
 import type { Linted } from './linted.js';
 
 /** Where an object of each kind usually goes. */
@@ -24,10 +18,6 @@ const USUAL_OWNERS: Readonly<Record<string, string>> = {
   dataSource: 'REALM.dataSource',
   listener: 'gateway.listeners',
 };
-
-export function hasNoUsers({ policy }: Linted): boolean {
-  return policy.realms.every(({ roster }) => roster?.users.size === 0);
-}
 
 function lintRealms({ objects, policy, ini }: Linted, diagnostics: Diagnostics): void {
   for (const [name, realm] of objects.ofKind(realmKind)) {
@@ -59,72 +49,8 @@ function lintUnattached({ objects, policy, ini, roster }: Linted, diagnostics: D
   }
 }
 
-function lintCookies({ policy: { sessions, gateway }, objects, ini }: Linted, diagnostics: Diagnostics): void {
-  const appNames = [...(gatewayClass.properties.logoutCookies!.default as string[]), ...gateway.logoutCookies];
-  for (const { name } of [sessions.sessionCookie, ...(sessions.rememberMe ? [sessions.rememberCookie] : [])]) {
-    if (!appNames.includes(name)) continue;
-    const place = objects.builder.beans
-      .find(({ spec, values }) => spec === cookieClass && values.get('name') === name)
-      ?.places.get('name');
-    const message = `the cookie name ${name} will clash with ${name === 'JSESSIONID' ? "a Java app's" : "the app's"} own cookie`;
-    diagnostics.warn(
-      'cookie-clash',
-      place ?? { file: ini.file, line: 0 },
-      message,
-      "give the gateway's cookie a name that the app does not use",
-    );
-  }
-}
-
-function lintFilter(linted: Linted, link: BoundLink, diagnostics: Diagnostics): void {
-  const {
-    realms,
-    gateway: { loginPage },
-  } = linted.policy;
-  const { name, filter } = link;
-  const { values, places } = beanOfLink(linted, link);
-  const kind = builtInName(linted, link);
-  const firstUse = (): Place => rulesInForce(linted).find(({ links }) => links.some((used) => used.filter === filter))!.place;
-  if (kind === 'ip' && ((values.get('authorizedIps') as AddressSet | undefined)?.isEmpty ?? true)) {
-    const mend = `set ${name}.authorizedIps; 0.0.0.0/0, ::/0 is all but the deniedIps`;
-    diagnostics.warn('no-authorized-ips', firstUse(), `${name} has no authorizedIps, so it refuses everyone`, mend);
-  }
-  if (kind === 'authcBearer' && !realms.some(({ realm }) => realm.findTokenOwner !== undefined)) {
-    diagnostics.warn(
-      'no-token-realm',
-      firstUse(),
-      `no realm knows tokens, so ${name} accepts none`,
-      'add a TokenRealm, or a plug-in realm with findTokenOwner',
-    );
-  }
-  if (
-    (filter.login?.form?.captcha ?? 'never') !== 'never' &&
-    typeof loginPage !== 'string' &&
-    !loginPage.content.includes('captchaUrl')
-  ) {
-    const message = 'the login template never uses captchaUrl, so nobody could answer the captcha';
-    diagnostics.warn(
-      'captcha-not-shown',
-      places.get('captcha') ?? firstUse(),
-      message,
-      'add the image and its field to the template (docs/pages.md)',
-    );
-  }
-}
-
-/** Objects of [main] that are not joined up, or lack what they need. */
+/** Objects of [main] that are not joined up. */
 export function lintWiring(linted: Linted, diagnostics: Diagnostics): void {
   lintRealms(linted, diagnostics);
   lintUnattached(linted, diagnostics);
-  lintCookies(linted, diagnostics);
-  const links = filtersInUse(linted);
-  for (const link of links) lintFilter(linted, link, diagnostics);
-  if (hasNoUsers(linted) && links.some((link) => link.filter.login ?? builtInName(linted, link) === 'authcBasic')) {
-    diagnostics.warn(
-      'no-users',
-      { file: linted.ini.file, line: 0 },
-      'there are no users, so nobody can log in',
-      'add one: shiro-gateway user add NAME',
-    );
-  }
 }

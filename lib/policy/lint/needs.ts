@@ -1,0 +1,55 @@
+import type { AddressSet } from '../../http/addresses.js';
+import type { Diagnostics, Place } from '../../ini/diagnostics.js';
+import type { BoundLink } from '../../rules/rule.js';
+import { beanOfLink, builtInName, filtersInUse, hasNoUsers, rulesInForce } from './linted.js';
+import type { Linted } from './linted.js';
+
+function lintFilter(linted: Linted, link: BoundLink, diagnostics: Diagnostics): void {
+  const {
+    realms,
+    gateway: { loginPage },
+  } = linted.policy;
+  const { name, filter } = link;
+  const { values, places } = beanOfLink(linted, link);
+  const kind = builtInName(linted, link);
+  const firstUse = (): Place => rulesInForce(linted).find(({ links }) => links.some((used) => used.filter === filter))!.place;
+  if (kind === 'ip' && ((values.get('authorizedIps') as AddressSet | undefined)?.isEmpty ?? true)) {
+    const mend = `set ${name}.authorizedIps; 0.0.0.0/0, ::/0 is all but the deniedIps`;
+    diagnostics.warn('no-authorized-ips', firstUse(), `${name} has no authorizedIps, so it refuses everyone`, mend);
+  }
+  if (kind === 'authcBearer' && !realms.some(({ realm }) => realm.findTokenOwner !== undefined)) {
+    diagnostics.warn(
+      'no-token-realm',
+      firstUse(),
+      `no realm knows tokens, so ${name} accepts none`,
+      'add a TokenRealm, or a plug-in realm with findTokenOwner',
+    );
+  }
+  if (
+    (filter.login?.form?.captcha ?? 'never') !== 'never' &&
+    typeof loginPage !== 'string' &&
+    !loginPage.content.includes('captchaUrl')
+  ) {
+    const message = 'the login template never uses captchaUrl, so nobody could answer the captcha';
+    diagnostics.warn(
+      'captcha-not-shown',
+      places.get('captcha') ?? firstUse(),
+      message,
+      'add the image and its field to the template (docs/pages.md)',
+    );
+  }
+}
+
+/** Filters that lack what they need to let anyone in. */
+export function lintNeeds(linted: Linted, diagnostics: Diagnostics): void {
+  const links = filtersInUse(linted);
+  for (const link of links) lintFilter(linted, link, diagnostics);
+  if (hasNoUsers(linted) && links.some((link) => link.filter.login ?? builtInName(linted, link) === 'authcBasic')) {
+    diagnostics.warn(
+      'no-users',
+      { file: linted.ini.file, line: 0 },
+      'there are no users, so nobody can log in',
+      'add one: shiro-gateway user add NAME',
+    );
+  }
+}
