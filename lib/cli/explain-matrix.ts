@@ -1,7 +1,7 @@
 import { isAllowed } from '../policy/rehearsal.js';
 import type { Rehearsal } from '../policy/rehearsal.js';
 import type { Identity } from '../realms/identity.js';
-import { isCatchAll } from '../rules/rule.js';
+import { withFallback } from '../rules/rule.js';
 import type { Rule } from '../rules/rule.js';
 import { RuleTable } from '../rules/table.js';
 import type { Verdict } from '../rules/verdict.js';
@@ -18,7 +18,7 @@ function cellOf(verdict: Verdict): string {
 /** Prints what each rule's chain does with a stranger, with a user who has no role, and with the holder of each role. */
 export async function explainMatrix(rehearsal: Rehearsal, question: Question, remembered: boolean): Promise<void> {
   const { table, fallback } = rehearsal.access;
-  const rules = table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
+  const rules = withFallback(table.rules, fallback);
   const ask = async (rule: Rule, identity: Identity | undefined, trace?: Trace): Promise<string> => {
     // The rule alone, on a path of its own shape, so that no other rule can get in its way.
     const access = {

@@ -2,6 +2,7 @@ import { formatPlace, printable } from '../ini/diagnostics.js';
 import type { Policy } from '../policy/policy.js';
 import { isAllowed } from '../policy/rehearsal.js';
 import type { Rehearsal } from '../policy/rehearsal.js';
+import { roleTables } from '../policy/rosters.js';
 import type { Identity } from '../realms/identity.js';
 import type { RuleLine } from '../rules/chain.js';
 import { nearMisses } from '../rules/near-misses.js';
@@ -54,9 +55,7 @@ export async function explainRequest(
   let readings = 0;
   const roleWith = (permission: string): string | undefined =>
     [...(who.identity?.roles ?? [])].find((role) =>
-      [policy, ...policy.realms.flatMap(({ roster }) => roster ?? [])].some(({ roles }) =>
-        roles.get(role)?.permissions.includes(permission),
-      ),
+      roleTables(policy).some((roles) => roles.get(role)?.permissions.includes(permission)),
     );
   const trace: Trace = {
     reading(path, rule, isOwn) {

@@ -5,6 +5,7 @@ import { printable } from '../ini/diagnostics.js';
 import { didYouMean } from '../ini/suggest.js';
 import { closePolicy, loadPolicy } from '../policy/policy.js';
 import { Rehearsal } from '../policy/rehearsal.js';
+import { listedUsers } from '../policy/rosters.js';
 import { UsageError } from './command.js';
 import type { Command } from './command.js';
 import { FILE_FLAGS, FILE_HELP, sourceOf } from './config-flags.js';
@@ -77,7 +78,7 @@ Examples:
       const identity =
         user === undefined ? role && (await rehearsal.holderOf(role)) : await rehearsal.user(user).catch(cannotTell);
       if (user !== undefined && !identity) {
-        const listed = policy.realms.flatMap(({ roster }) => [...(roster?.users.keys() ?? [])]);
+        const listed = listedUsers(policy);
         throw new UsageError(`no realm has a user "${user}" who can log in; ${didYouMean(user, listed, 'check the name')}`);
       }
       for (const name of role?.filter((given) => !rehearsal.namesRole(given)) ?? [])

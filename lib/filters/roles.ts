@@ -2,7 +2,8 @@ import { SettingError } from '../ini/schema.js';
 import { authorizationClass, requireArguments } from './authorization.js';
 import type { Requirement } from './authorization.js';
 
-function alternatives(arg: string): string[] {
+/** The roles of `a|b`. */
+export function alternatives(arg: string): string[] {
   const roles = arg.split('|').map((role) => role.trim());
   if (roles.includes('')) throw new SettingError('a role beside | is empty', 'write roles[a|b]');
   return roles;

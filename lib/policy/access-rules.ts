@@ -7,15 +7,14 @@ import type { IniFile } from '../ini/sections.js';
 import type { AccessRules } from '../rules/decide.js';
 import { filterKind } from '../rules/filter.js';
 import type { Filter, LoginForm, Site } from '../rules/filter.js';
-import { compileRule, isCatchAll, looksLikeRule } from '../rules/rule.js';
+import { compileRule, isCatchAll, looksLikeRule, withFallback } from '../rules/rule.js';
 import type { Rule, RuleContext } from '../rules/rule.js';
 import { RuleTable } from '../rules/table.js';
 import { filterChainResolverClass } from './filter-chain.js';
-import { gatewayClass } from './gateway-class.js';
+import type { ChainResolver } from './filter-chain.js';
 import type { MainObjects } from './objects.js';
 import { routeFinder } from './routes.js';
 import type { RuleRow } from './rule-source.js';
-import { securityManagerClass } from './security-manager.js';
 
 export interface CompiledRules {
   readonly site: Site;
@@ -36,18 +35,22 @@ const STANDARD_FORM: LoginForm = {
   captchaParam: '',
 };
 
+function resolverOf(objects: MainObjects): ChainResolver | undefined {
+  return objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver');
+}
+
 /** Works with whatever of [main] is sound, so that [urls] is checked in the same run. */
 function ruleContextOf(objects: MainObjects, expand: Expand): RuleContext {
   const filters = objects.ofKind(filterKind);
   for (const name of objects.graph.broken) filters.set(name, undefined);
-  const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
+  const { gateway } = objects;
   const site: Site = {
     contextPath: gateway?.contextPath ?? '',
     trustedOrigins: gateway?.trustedOrigins ?? [],
     tlsPort: gateway?.tls?.listen.port,
     loginUrl: (objects.graph.globals.get('loginUrl') as string | undefined) ?? filters.get('authc')?.login?.url ?? '/login.jsp',
-    caseInsensitive: objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')?.caseInsensitive ?? true,
-    caseSensitivePermissions: objects.ofKind(securityManagerClass.kind).get('securityManager')?.caseSensitivePermissions ?? false,
+    caseInsensitive: resolverOf(objects)?.caseInsensitive ?? true,
+    caseSensitivePermissions: objects.security?.caseSensitivePermissions ?? false,
   };
   return { filters, site, expand };
 }
@@ -98,19 +101,15 @@ export function compileAccessRules(
     diagnostics.error(objects.graph.objects.get(name)!.place!, message, 'give the new filter another name');
   const pathChecks = filters.get('invalidRequest')?.pathChecks;
   if (filters.get('invalidRequest') && !pathChecks) misused('invalidRequest', 'invalidRequest must stay an InvalidRequestFilter');
-  const chain = objects.ofKind(filterChainResolverClass.kind).get('filterChainResolver')?.allowAccessByDefault
-    ? 'anon'
-    : 'noAccess';
+  const chain = resolverOf(objects)?.allowAccessByDefault ? 'anon' : 'noAccess';
   const fallback = compileRule({ key: '/**', chain, place: { file: ini.file, line: 0 } }, context, ({ message }) =>
     misused(chain, `${chain} guards the paths without a rule: ${message}`),
   );
-  const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
+  const { gateway } = objects;
   if (diagnostics.hasErrors || !gateway || !pathChecks) return undefined;
 
   const assemble = (rules: readonly Rule[]): AccessRules => {
-    const inUse = new Set<Filter>(
-      [...rules, ...(rules.some(isCatchAll) ? [] : [fallback])].flatMap(({ links }) => links.map(({ filter }) => filter)),
-    );
+    const inUse = new Set<Filter>(withFallback(rules, fallback).flatMap(({ links }) => links.map(({ filter }) => filter)));
     const authc = filters.get('authc')!;
     if (authc.login?.url !== undefined) inUse.add(authc);
     const findRoute = routeFinder({ site, filters: [...inUse], defaultForm: authc.login?.form ?? STANDARD_FORM, gateway });

@@ -1,5 +1,6 @@
 import { isCatchAll } from '../rules/rule.js';
 import type { Policy } from './policy.js';
+import { listedUsers, rostersOf } from './rosters.js';
 
 /** What a process takes from its first policy and keeps. */
 const FIXED: Readonly<Record<string, (policy: Policy) => unknown>> = {
@@ -19,9 +20,6 @@ export function changesNeedingRestart(first: Policy, next: Policy): string[] {
     .map(([name]) => name);
 }
 
-const listedUsers = ({ realms }: Policy): Set<string> =>
-  new Set(realms.flatMap(({ roster }) => [...(roster?.users.keys() ?? [])]));
-
 export function removedUsers(previous: Policy, next: Policy): string[] {
   const remaining = listedUsers(next);
   return [...listedUsers(previous)].filter((name) => !remaining.has(name));
@@ -32,6 +30,6 @@ export function suspectLoss(previous: Policy, next: Policy): string | undefined 
   const [before, after] = [previous.access.table.rules, next.access.table.rules];
   if (before.length > 0 && after.length === 0) return 'all of [urls]';
   if (before.some(isCatchAll) && !after.some(isCatchAll)) return 'its /** rule';
-  const hasUsers = ({ realms }: Policy): boolean => realms.some(({ roster }) => roster?.users.size);
+  const hasUsers = (policy: Policy): boolean => rostersOf(policy).some(({ users }) => users.size > 0);
   return hasUsers(previous) && !hasUsers(next) ? 'all of [users]' : undefined;
 }

@@ -11,7 +11,9 @@ import type { Roster } from '../realms/roster.js';
 import { BUILT_IN_FILTERS, findClass } from './classes.js';
 import { filterChainResolverClass, shiroFilterClass } from './filter-chain.js';
 import { gatewayClass } from './gateway-class.js';
+import type { GatewaySettings } from './gateway-class.js';
 import { securityManagerClass } from './security-manager.js';
+import type { Security } from './security-manager.js';
 
 export function implicitObjects(file: string, roster: Roster): Record<string, ClassSpec<unknown>> {
   return {
@@ -53,6 +55,14 @@ export class MainObjects {
     this.graph.apply(ini.main);
     this.builder = new Builder(diagnostics, { file, line: 0 }, { folder, expand, encoding });
     for (const bean of this.graph.objects.values()) this.builder.build(bean);
+  }
+
+  get gateway(): GatewaySettings | undefined {
+    return this.ofKind(gatewayClass.kind).get('gateway');
+  }
+
+  get security(): Security | undefined {
+    return this.ofKind(securityManagerClass.kind).get('securityManager');
   }
 
   /** In order of definition. */

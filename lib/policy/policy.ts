@@ -10,10 +10,8 @@ import type { ConfiguredRealm } from '../realms/configured-realm.js';
 import { readRoster } from '../realms/roster.js';
 import { compileAccessRules } from './access-rules.js';
 import type { CompiledPolicy } from './compiled.js';
-import { gatewayClass } from './gateway-class.js';
 import { lint } from './lint/lint.js';
 import { MainObjects } from './objects.js';
-import { securityManagerClass } from './security-manager.js';
 import { sessionSettingsOf } from './session-settings.js';
 import { sharedStoresOf } from './shared-stores.js';
 import { withOverrides } from './source.js';
@@ -50,8 +48,7 @@ export async function loadPolicy(source: ConfigSource, files = new ConfigFiles()
     () => new MainObjects(ini, roster, { expand, encoding: source.encoding, diagnostics, plugins }),
   );
   const rules = withFiles(files, () => compileAccessRules(ini, objects, expand, diagnostics));
-  const gateway = objects.ofKind(gatewayClass.kind).get('gateway');
-  const security = objects.ofKind(securityManagerClass.kind).get('securityManager');
+  const { gateway, security } = objects;
   const gatewayLine = (property = ''): Place =>
     objects.graph.objects.get('gateway')!.places.get(property) ?? { file: ini.file, line: 0 };
   const sessions = gateway && security && diagnostics.attempt(gatewayLine(), () => sessionSettingsOf(security, gateway));

@@ -9,6 +9,7 @@ import type { Verdict } from '../rules/verdict.js';
 import type { Services, Trace } from '../rules/visit.js';
 import type { Subject } from '../sessions/subject.js';
 import type { Policy } from './policy.js';
+import { rostersOf } from './rosters.js';
 import { createServices, storesInMemory } from './services.js';
 
 /** The gateway's own pages count, since the visitor gets what they came for. */
@@ -41,7 +42,7 @@ export class Rehearsal {
 
   /** The roles that the files define or give to someone. */
   get listedRoles(): Set<string> {
-    const rosters = this.policy.realms.flatMap(({ roster }) => roster ?? []);
+    const rosters = rostersOf(this.policy);
     return new Set([
       ...this.policy.roles.keys(),
       ...rosters.flatMap(({ users, roles }) => [...roles.keys(), ...[...users.values()].flatMap((user) => user.roles)]),
@@ -57,8 +58,8 @@ export class Rehearsal {
 
   /** Someone with just these roles, and the permissions that files give to them. */
   holderOf(roles: readonly string[]): Promise<Identity> {
-    const permissions = this.policy.realms.flatMap(({ roster }) =>
-      roles.flatMap((role) => roster?.roles.get(role)?.permissions ?? []),
+    const permissions = rostersOf(this.policy).flatMap((roster) =>
+      roles.flatMap((role) => roster.roles.get(role)?.permissions ?? []),
     );
     const source = { name: '', realm: { findAccount: () => undefined, findGrants: () => ({ roles, permissions }) } };
     return this.#identities.of([{ source, account: { name: 'someone' } }]);

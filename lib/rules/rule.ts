@@ -37,6 +37,11 @@ export function isCatchAll({ pattern, methods }: Routable): boolean {
   return !methods && /^(?:\/+\*\*)+\/*$/.test(pattern);
 }
 
+/** The rules that can decide a request: `fallback` too, unless a catch-all leaves it nothing. */
+export function withFallback(rules: readonly Rule[], fallback: Rule): readonly Rule[] {
+  return rules.some(isCatchAll) ? rules : [...rules, fallback];
+}
+
 /** Any other line may be a user's, in the wrong section, so its value is never shown. */
 export function looksLikeRule(key: string): boolean {
   return /[/*]/.test(key) || METHODS.includes(key);

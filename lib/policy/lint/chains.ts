@@ -5,6 +5,7 @@ import { builtInName } from './linted.js';
 import type { Linted } from './linted.js';
 
 export const PASS_ALL_WHEN_EMPTY = new Set(['roles', 'perms', 'rest']);
+export const TAKE_PERMISSIONS = new Set(['perms', 'anyPerms', 'rest']);
 const TAKE_NO_ARGUMENTS = new Set([
   'guest',
   'logout',
@@ -44,7 +45,7 @@ function lintIgnoredArguments(kind: string, { name, args }: BoundLink, { place }
 
 /** `perms["a:b,c"]`, where the piece after the comma looks like the rest of the one before it. */
 export function splitPiece(kind: string, { name, args }: BoundLink, { chain }: Rule): string | undefined {
-  if (!['perms', 'anyPerms', 'rest'].includes(kind) || !chain.includes('"')) return undefined;
+  if (!TAKE_PERMISSIONS.has(kind) || !chain.includes('"')) return undefined;
   const isQuotedWhole = [...chain.matchAll(/([^\s,[\]]+)\s*\[\s*"[^"]*"\s*\]/g)].some(([, found]) => found === name);
   return isQuotedWhole ? args.find((arg, index) => !arg.includes(':') && args[index - 1]?.includes(':')) : undefined;
 }

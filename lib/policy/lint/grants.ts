@@ -1,7 +1,8 @@
+import { alternatives } from '../../filters/roles.js';
 import type { Diagnostics } from '../../ini/diagnostics.js';
 import { closest } from '../../ini/suggest.js';
 import type { Rule } from '../../rules/rule.js';
-import { splitPiece } from './chains.js';
+import { splitPiece, TAKE_PERMISSIONS } from './chains.js';
 import { holdingsOf } from './holdings.js';
 import type { Holdings } from './holdings.js';
 import { builtInName, hasNoUsers } from './linted.js';
@@ -12,8 +13,6 @@ type Finding = readonly [code: string, message: string, mend: string];
 /** How many role names "did you mean" may compare in all. */
 const MOST_COMPARED = 10_000;
 
-const alternatives = (arg: string): string[] => arg.split('|').map((role) => role.trim());
-
 function findingsOf(linted: Linted, rule: Rule, holdings: Holdings, nearRole: (role: string) => string | undefined): Finding[] {
   const findings: Finding[] = [];
   const groups: string[][] = [];
@@ -21,7 +20,7 @@ function findingsOf(linted: Linted, rule: Rule, holdings: Holdings, nearRole: (r
     const kind = builtInName(linted, link);
     if (kind === 'roles') groups.push(...link.args.map(alternatives));
     if (kind === 'anyRoles') groups.push(link.args.flatMap(alternatives));
-    if (!['perms', 'anyPerms', 'rest'].includes(kind) || splitPiece(kind, link, rule) !== undefined) continue;
+    if (!TAKE_PERMISSIONS.has(kind) || splitPiece(kind, link, rule) !== undefined) continue;
     for (const text of link.args.filter((arg) => !holdings.someoneMay(arg, kind === 'rest'))) {
       const message = `nobody has the permission "${text}"${kind === 'rest' ? ', for any action' : ''}`;
       findings.push(['unheld-permission', message, 'add it in [roles] to a role that someone has, or correct it here']);

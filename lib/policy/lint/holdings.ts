@@ -2,6 +2,7 @@ import { splitList } from '../../ini/split.js';
 import { implies, parsePermission } from '../../realms/permission.js';
 import type { Permission } from '../../realms/permission.js';
 import { tokenRealmClass } from '../../realms/token-realm.js';
+import { roleTables } from '../rosters.js';
 import { beanOfObject } from './linted.js';
 import type { Linted } from './linted.js';
 
@@ -22,7 +23,7 @@ export class Holdings {
     private readonly policy: Linted['policy'],
   ) {
     for (const people of realms) for (const { roles } of people.values()) for (const role of roles) this.roles.add(role);
-    for (const defined of [policy.roles, ...policy.realms.flatMap(({ roster }) => roster?.roles ?? [])]) {
+    for (const defined of roleTables(policy)) {
       for (const [role, { permissions }] of defined) {
         if (this.roles.has(role))
           for (const text of permissions) this.#granted.set(text, parsePermission(text, policy.caseSensitivePermissions));

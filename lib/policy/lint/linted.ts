@@ -2,7 +2,7 @@ import type { Bean } from '../../ini/bean.js';
 import type { ClassSpec } from '../../ini/schema.js';
 import type { IniFile } from '../../ini/sections.js';
 import type { Roster } from '../../realms/roster.js';
-import { isCatchAll } from '../../rules/rule.js';
+import { withFallback } from '../../rules/rule.js';
 import type { BoundLink, Rule } from '../../rules/rule.js';
 import { BUILT_IN_FILTERS } from '../classes.js';
 import type { CompiledPolicy } from '../compiled.js';
@@ -32,13 +32,8 @@ export function beanOfObject({ objects: { builder } }: Linted, built: object): B
   return builder.beans.find((bean) => builder.build(bean) === built)!;
 }
 
-/** With the one for unmatched paths, if there can be any. */
-export function rulesInForce({
-  policy: {
-    access: { table, fallback },
-  },
-}: Linted): readonly Rule[] {
-  return table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
+export function rulesInForce({ policy: { access } }: Linted): readonly Rule[] {
+  return withFallback(access.table.rules, access.fallback);
 }
 
 /** Each filter that a rule uses, once. */
