@@ -1,11 +1,10 @@
-import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
-import net from 'node:net';
 import { availableParallelism, constants } from 'node:os';
 import { join } from 'node:path';
 import { launch } from '../test/support/cli.js';
 import { eventually } from '../test/support/client.js';
 import { scratchFolder } from '../test/support/files.js';
+import { accepts, freePort } from '../test/support/ports.js';
 import { findProgram } from '../test/support/programs.js';
 
 export const PROXY_CORE = '0';
@@ -43,24 +42,6 @@ export async function outputOf(program, args, options) {
 
 export async function stopAll() {
   await Promise.all([...running].map((run) => run.stop()));
-}
-
-async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
-
-function accepts(port) {
-  const socket = net.connect(port, '127.0.0.1');
-  return once(socket, 'connect')
-    .then(
-      () => true,
-      () => false,
-    )
-    .finally(() => socket.destroy());
 }
 
 /** Runs a server in a folder of its own, with stdout going to a file there. `prepare({ port, folder })` gives `{ args, env }`. */

@@ -1,6 +1,7 @@
 import type { Policy } from '../policy/policy.js';
 import { connector, tryConnecting } from '../proxy/connect.js';
 import type { SharedStores } from '../sessions/store.js';
+import { counted } from './counted.js';
 
 export interface Connection {
   readonly name: string;
@@ -41,7 +42,7 @@ function attemptsOf({
       async () => {
         const rows = await rules.fetch();
         accessWith(rows);
-        return `${rows.length} ${rows.length === 1 ? 'rule' : 'rules'}`;
+        return counted(rows.length, 'rule');
       },
     ]);
   }

@@ -1,6 +1,7 @@
 import { formatDiagnostic, printable } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
 import type { Connection } from './check-connections.js';
+import { counted } from './counted.js';
 import { formatTable } from './table.js';
 
 export interface Findings {
@@ -22,8 +23,6 @@ export function countsOf({ diagnostics }: Findings): Record<'errors' | 'warnings
 export function asJson(findings: Findings, ok: boolean): string {
   return JSON.stringify({ version: 1, ok, ...countsOf(findings), ...findings }, undefined, 2);
 }
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function ruleTable({ rules, unmatched, hasRuleTable }: Findings): string {
   const rows = rules.map(({ line, pattern, chain }) => [String(line), pattern, chain]);

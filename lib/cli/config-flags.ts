@@ -36,7 +36,7 @@ export function sourceOf(flags: Partial<ConfigSource>): ConfigSource {
 
 const MOST_PRINTED = 200;
 
-export function printDiagnostics(diagnostics: readonly Diagnostic[], print = console.error): void {
-  for (const found of diagnostics.slice(0, MOST_PRINTED)) print(formatDiagnostic(found));
-  if (diagnostics.length > MOST_PRINTED) print(`... and ${diagnostics.length - MOST_PRINTED} more`);
+export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
+  for (const found of diagnostics.slice(0, MOST_PRINTED)) console.error(formatDiagnostic(found));
+  if (diagnostics.length > MOST_PRINTED) console.error(`... and ${diagnostics.length - MOST_PRINTED} more`);
 }

@@ -5,7 +5,7 @@ import { parseDigestAlgorithm } from '../credentials/digest-algorithms.js';
 import { hashBareDigest, MOST_ITERATIONS } from '../credentials/digest.js';
 import type { DigestSettings } from '../credentials/digest.js';
 import { hashShiro1, SHIRO1_ITERATIONS } from '../credentials/shiro1.js';
-import { bytes, parseChoice, parseInteger } from '../ini/properties.js';
+import { parseBytes, parseChoice, parseInteger } from '../ini/properties.js';
 import { SettingError } from '../ini/schema.js';
 import { UsageError } from './command.js';
 import type { Command } from './command.js';
@@ -55,10 +55,6 @@ function read<T>(flags: Flags, option: Option, parse: (text: string) => T): T | 
   } catch (error) {
     throw error instanceof SettingError ? new UsageError(`--${option}: ${error.message}; ${error.mend}`) : error;
   }
-}
-
-function parseBytes(text: string): Buffer | undefined {
-  return bytes('').read({ text: () => text, path: () => text, items: () => [], pairs: () => [] });
 }
 
 function digestSettings(flags: Flags, usualIterations: number): DigestSettings {

@@ -11,6 +11,7 @@ import type { ConfigSource } from '../policy/source.js';
 import { UsageError } from './command.js';
 import type { Command } from './command.js';
 import { FILE_FLAGS, FILE_HELP, sourceOf } from './config-flags.js';
+import { counted } from './counted.js';
 import { readPassword } from './password-prompt.js';
 import { formatTable } from './table.js';
 
@@ -92,7 +93,7 @@ Examples:
       action === 'list' ? 'GET' : 'DELETE',
       `${values.as}:${await readPassword()}`,
     );
-    if (!sessions) console.log(`Revoked ${revoked} ${revoked === 1 ? 'session' : 'sessions'}.`);
+    if (!sessions) console.log(`Revoked ${counted(revoked!, 'session')}.`);
     else
       console.log(
         formatTable([

@@ -2,6 +2,7 @@ import { drawCaptcha } from '../pages/captcha-image.js';
 import { OWN_PREFIX } from '../rules/decide.js';
 import type { Route } from '../rules/decide.js';
 import type { LoginForm } from '../rules/filter.js';
+import { served } from '../rules/verdict.js';
 import type { Visit } from '../rules/visit.js';
 import { cookieOf, sendCookie } from '../sessions/exchange.js';
 import type { Gate } from '../sessions/logins.js';
@@ -11,13 +12,7 @@ export const CAPTCHA_PATH = `${OWN_PREFIX}captcha`;
 export const captchaRoute: Route = (visit) => {
   const { answer, sealed } = visit.services.captchas.issue();
   sendCookie(visit, visit.services.sessions.settings.captchaCookie, sealed);
-  return {
-    action: 'reply',
-    status: 200,
-    reason: 'served',
-    headers: [],
-    content: { type: 'bytes', mediaType: 'image/png', bytes: drawCaptcha(answer) },
-  };
+  return served('image/png', drawCaptcha(answer));
 };
 
 const isDue = ({ captcha, captchaAfter }: LoginForm, failures: number): boolean =>

@@ -97,15 +97,14 @@ export function map(help: string): ValueProperty<ReadonlyMap<string, string>> {
 }
 
 /** Shiro's notation for a byte array: Base64, or hex after `0x`. */
+export function parseBytes(written: string): Buffer {
+  if (/^0x([0-9a-f]{2})+$/i.test(written)) return Buffer.from(written.slice(2), 'hex');
+  if (/^[A-Za-z0-9+/]{2,}={0,2}$/.test(written)) return Buffer.from(written, 'base64');
+  throw new SettingError('the value is neither Base64 nor 0x followed by hex', 'make one with: openssl rand -base64 32');
+}
+
 export function bytes(help: string): ValueProperty<Buffer | undefined> {
-  return secret(
-    optional('bytes', help, (value) => {
-      const written = value.text();
-      if (/^0x([0-9a-f]{2})+$/i.test(written)) return Buffer.from(written.slice(2), 'hex');
-      if (/^[A-Za-z0-9+/]{2,}={0,2}$/.test(written)) return Buffer.from(written, 'base64');
-      throw new SettingError('the value is neither Base64 nor 0x followed by hex', 'make one with: openssl rand -base64 32');
-    }),
-  );
+  return secret(optional('bytes', help, (value) => parseBytes(value.text())));
 }
 
 export type { FileContent };
@@ -114,18 +113,13 @@ export function file(help: string): ValueProperty<FileContent | undefined> {
   return optional('file', help, (value) => readNamedFile(value.path()));
 }
 
-/** Real properties that have no effect here. Any value is accepted, with a note. */
+/** A real property that has no effect here. Any value is accepted, with a note. */
+export function ignoredProperty(reason: string): ValueProperty<undefined> {
+  return { form: 'value', type: 'ignored', help: reason, default: undefined, ignored: true, secret: true, read: () => undefined };
+}
+
 export function ignored(names: readonly string[], reason = 'it only has meaning inside a JVM'): Record<never, never> {
-  const property: ValueProperty<undefined> = {
-    form: 'value',
-    type: 'ignored',
-    help: reason,
-    default: undefined,
-    ignored: true,
-    secret: true,
-    read: () => undefined,
-  };
-  return Object.fromEntries(names.map((name) => [name, property]));
+  return Object.fromEntries(names.map((name) => [name, ignoredProperty(reason)]));
 }
 
 export function reference<T>(target: Kind<T>, help: string): ReferenceProperty<T | undefined> {

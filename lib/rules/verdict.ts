@@ -43,6 +43,10 @@ export function json(status: number, reason: Reply['reason'], value: unknown, he
   return { action: 'reply', status, reason, headers, content: { type: 'json', value } };
 }
 
+export function served(mediaType: string, bytes: Buffer): Reply {
+  return { action: 'reply', status: 200, reason: 'served', headers: [], content: { type: 'bytes', mediaType, bytes } };
+}
+
 /** A page for a person, JSON for a script. */
 export function refusal(request: Pick<RequestDescription, 'headers'>, view: ErrorView, headers: readonly string[] = []): Reply {
   const { status, code, detail, loginUrl } = view;

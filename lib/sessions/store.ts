@@ -18,6 +18,10 @@ export interface SessionSummary extends Pick<Session, 'user' | 'createdAt' | 'la
   readonly handle: string;
 }
 
+export function summaryOf(handle: string, { user, createdAt, lastSeen, rememberSerial }: Session): SessionSummary {
+  return { handle, user, createdAt, lastSeen, rememberSerial };
+}
+
 export interface SessionLimits {
   /** Milliseconds since the last request, and since the login; Infinity for no limit. */
   readonly idleTimeout: number;
@@ -79,6 +83,11 @@ export interface FailureRule {
 
 /** A counter keeps no more failures than its limit, or than this where it has none. */
 export const MOST_FAILURES = 1000;
+
+/** The `TAG:` of an attempt. */
+export function tagOf(attempt: string): string {
+  return attempt.slice(0, attempt.indexOf(':') + 1);
+}
 
 /** Counts attempts under keys of letters, digits and `:.`. An attempt is `TAG:ID`, in hex. Each call is atomic. */
 export interface Counters {

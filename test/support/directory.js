@@ -1,12 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import net from 'node:net';
 import { join } from 'node:path';
 import { Client } from 'ldapts';
 import { eventually } from './client.js';
 import { scratchFolder } from './files.js';
-import { freePort } from './ports.js';
+import { accepts, freePort } from './ports.js';
 import { findProgram } from './programs.js';
 import { ACCOUNTS } from './realm-contract.js';
 
@@ -91,11 +90,6 @@ access to * by dn.exact=${SYSTEM.dn} read by * auth
 `;
 }
 
-const answers = (port) =>
-  new Promise((resolve) => {
-    const socket = net.connect(port, '127.0.0.1', () => resolve(socket.destroy())).on('error', () => resolve(false));
-  });
-
 /** An OpenLDAP server on loopback, until the test ends. It holds ACCOUNTS and `entries`; anonymous readers see only groups. */
 export async function startDirectory(t, { entries = [], certificate, settings = '' } = {}) {
   const slapd = findProgram('slapd');
@@ -111,7 +105,7 @@ export async function startDirectory(t, { entries = [], certificate, settings = 
     server = spawn(slapd, ['-d', '0', '-f', config, '-h', `${url} ${secureUrl ?? ''}`], { stdio: 'ignore' });
     await eventually(() => {
       if (!running()) throw new Error(`slapd exited with ${server.exitCode}`);
-      return answers(port);
+      return accepts(port);
     });
   }
 

@@ -25,3 +25,14 @@ export async function freePort() {
   }
   throw new Error(`no port from ${FIRST} to ${LAST} is free`);
 }
+
+/** Whether something listens on a loopback port. */
+export function accepts(port) {
+  const socket = net.connect(port, '127.0.0.1');
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}

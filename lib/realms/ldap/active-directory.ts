@@ -9,7 +9,7 @@ import type { FindRoles } from './directory-realm.js';
 import type { DirectoryAccess } from './directory.js';
 import { domainPeopleByBind, domainPeopleBySearch } from './domain-people.js';
 import { foldDn, parseDn } from './names.js';
-import { attributeName, distinguishedName, searchFilter } from './properties.js';
+import { attributeName, distinguishedName, searchFilter, splitAtCommas } from './properties.js';
 
 const properties = {
   ...accessProperties,
@@ -49,13 +49,7 @@ function rolesOf(groupRolesMap: ReadonlyMap<string, string>): FindRoles {
           'write "CN=Admins,DC=example,DC=com":"admin", with the quotes',
           'groupRolesMap',
         );
-      return [
-        foldDn(dn),
-        roles
-          .split(',')
-          .map((role) => role.trim())
-          .filter((role) => role !== ''),
-      ];
+      return [foldDn(dn), splitAtCommas(roles)];
     }),
   );
   return (_, { entry }) =>

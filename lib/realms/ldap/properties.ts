@@ -4,6 +4,14 @@ import type { ValueProperty } from '../../ini/schema.js';
 import type { Scope } from './connection.js';
 import { decodeHexRun, parseDn, PLACEHOLDER } from './names.js';
 
+/** A list inside one value of a map, where quotes have no further meaning. */
+export function splitAtCommas(written: string): string[] {
+  return written
+    .split(',')
+    .map((item) => item.trim())
+    .filter((item) => item !== '');
+}
+
 function checkDn(written: string): string {
   if (parseDn(written)) return written;
   throw new SettingError(

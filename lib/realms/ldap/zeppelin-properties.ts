@@ -5,7 +5,17 @@ import { externalRealmProperties } from '../configured-realm.js';
 import { parsePermission } from '../permission.js';
 import { keystoreProperty } from './access.js';
 import { templateProperties } from './default-realm.js';
-import { attributeName, distinguishedName, nameTemplate, searchFilter, searchScope } from './properties.js';
+import { attributeName, distinguishedName, nameTemplate, searchFilter, searchScope, splitAtCommas } from './properties.js';
+
+function parseRoleEntry(entry: string): [role: string, permissions: string[]] {
+  const [role, written, ...rest] = entry.split('=').map((side) => side.trim());
+  if (!role || !written || rest.length > 0) {
+    throw new SettingError('an entry is not of the form role = permissions', 'write reader = notes:read, files:read; admin = *');
+  }
+  const permissions = splitAtCommas(written);
+  for (const permission of permissions) parsePermission(permission, false);
+  return [role, permissions];
+}
 
 const permissionsByRole: ValueProperty<ReadonlyMap<string, readonly string[]>> = {
   form: 'value',
@@ -13,28 +23,13 @@ const permissionsByRole: ValueProperty<ReadonlyMap<string, readonly string[]>> =
   help: 'Permissions, beyond those of [roles].',
   default: new Map(),
   keyed: true,
-  read: (value) =>
-    new Map(
-      value
-        .text()
-        .split(';')
-        .filter((part) => part.trim() !== '')
-        .map((part) => {
-          const [role, written, ...rest] = part.split('=').map((side) => side.trim());
-          if (!role || !written || rest.length > 0) {
-            throw new SettingError(
-              'an entry is not of the form role = permissions',
-              'write reader = notes:read, files:read; admin = *',
-            );
-          }
-          const permissions = written
-            .split(',')
-            .map((permission) => permission.trim())
-            .filter((permission) => permission !== '');
-          for (const permission of permissions) parsePermission(permission, false);
-          return [role, permissions];
-        }),
-    ),
+  read(value) {
+    const entries = value
+      .text()
+      .split(';')
+      .filter((entry) => entry.trim() !== '');
+    return new Map(entries.map(parseRoleEntry));
+  },
 };
 
 function readPattern(value: Value): RegExp {

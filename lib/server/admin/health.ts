@@ -1,5 +1,5 @@
 import { withinTime } from '../../http/timeout.js';
-import { json } from '../../rules/verdict.js';
+import { json, served } from '../../rules/verdict.js';
 import type { Reply } from '../../rules/verdict.js';
 import type { Front } from '../front.js';
 import type { Runtime } from '../runtime.js';
@@ -23,13 +23,7 @@ async function readiness({ live, stores }: Runtime, front: Front): Promise<Reply
 
 async function exposition({ metrics }: Runtime, front: Front): Promise<Reply> {
   const { type, text } = await metrics!.expose(await front.workerMetrics());
-  return {
-    action: 'reply',
-    status: 200,
-    reason: 'served',
-    headers: [],
-    content: { type: 'bytes', mediaType: type, bytes: Buffer.from(text) },
-  };
+  return served(type, Buffer.from(text));
 }
 
 /** These need no login, so they tell nothing of users or addresses. */

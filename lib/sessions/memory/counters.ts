@@ -1,6 +1,6 @@
 import { hash, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { MOST_FAILURES } from '../store.js';
+import { MOST_FAILURES, tagOf } from '../store.js';
 import type { Counters, FailureRule, Tally } from '../store.js';
 
 interface Mark {
@@ -58,7 +58,7 @@ export class MemoryCounters implements Counters {
   }
 
   release(key: string, attempt: string, forgive: boolean): void {
-    const tag = attempt.slice(0, attempt.indexOf(':') + 1);
+    const tag = tagOf(attempt);
     this.#change(key, (marks) =>
       marks.filter((mark) => mark.attempt !== attempt && !(forgive && mark.failed && mark.attempt.startsWith(tag))),
     );

@@ -1,13 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { expiryOf, handleOf } from '../store.js';
+import { expiryOf, handleOf, summaryOf } from '../store.js';
 import type { Session, SessionLimits, SessionStore, SessionSummary } from '../store.js';
 
 /** Keeps one sweep from holding up requests. */
 const MOST_PER_SWEEP = 10_000;
-
-function summaryOf(id: string, { user, createdAt, lastSeen, rememberSerial }: Session): SessionSummary {
-  return { handle: handleOf(id), user, createdAt, lastSeen, rememberSerial };
-}
 
 export class MemorySessions implements SessionStore {
   readonly #sessions: LRUCache<string, Session>;
@@ -58,7 +54,7 @@ export class MemorySessions implements SessionStore {
     for (const id of this.#idsOf(user)) {
       if (listed.length >= most) break;
       const session = this.#sessions.peek(id)!;
-      if (expiryOf(session, limits) > Date.now()) listed.push(summaryOf(id, session));
+      if (expiryOf(session, limits) > Date.now()) listed.push(summaryOf(handleOf(id), session));
     }
     return listed;
   }
@@ -87,6 +83,6 @@ export class MemorySessions implements SessionStore {
     const ids = this.#idsByUser.get(session.user)!;
     ids.splice(ids.indexOf(id), 1);
     if (ids.length === 0) this.#idsByUser.delete(session.user);
-    return summaryOf(id, session);
+    return summaryOf(handleOf(id), session);
   }
 }

@@ -1,4 +1,4 @@
-import { MOST_FAILURES } from '../store.js';
+import { MOST_FAILURES, tagOf } from '../store.js';
 import type { Counters, FailureRule, Tally } from '../store.js';
 import { mastersOf } from './client.js';
 import type { Connection } from './connection.js';
@@ -81,7 +81,7 @@ export class RedisCounters implements Counters {
 
   async release(key: string, attempt: string, forgive: boolean): Promise<void> {
     const counter = this.redis.keys.counter(key);
-    if (forgive) await this.redis.script(FORGIVE, counter, attempt, `f:${attempt.slice(0, attempt.indexOf(':') + 1)}`);
+    if (forgive) await this.redis.script(FORGIVE, counter, attempt, `f:${tagOf(attempt)}`);
     else await this.redis.run((client) => client.zrem(counter, `p:${attempt}`, `f:${attempt}`));
   }
 

@@ -1,4 +1,4 @@
-import { ignored, integer, optionalInteger, optionalText, parsed, secret, text } from '../../ini/properties.js';
+import { ignored, ignoredProperty, integer, optionalInteger, optionalText, parsed, secret, text } from '../../ini/properties.js';
 import { defineClass, kind, SettingError } from '../../ini/schema.js';
 import type { ClassSpec, ValueProperty } from '../../ini/schema.js';
 import { parseNodes } from './address.js';
@@ -116,7 +116,7 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
     kind: kind('jedisPoolConfig'),
     help: `No effect: ${NO_POOL}.`,
     properties: {},
-    otherProperties: Object.values<ValueProperty<undefined>>(ignored(['any'], NO_POOL))[0],
+    otherProperties: ignoredProperty(NO_POOL),
     create: () => null,
   },
 ];

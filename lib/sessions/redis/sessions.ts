@@ -1,4 +1,4 @@
-import { expiryOf, handleOf } from '../store.js';
+import { expiryOf, handleOf, summaryOf } from '../store.js';
 import type { Session, SessionLimits, SessionStore, SessionSummary } from '../store.js';
 import { BatchedReads } from './batched-reads.js';
 import type { Connection } from './connection.js';
@@ -12,10 +12,6 @@ const LONGEST_UNTOUCHED = 10_000;
 const GRACE = 60_000;
 const SWEEP_BATCH = 200;
 const BATCHES_PER_SWEEP = 50;
-
-function summaryOf(handle: string, { user, createdAt, lastSeen, rememberSerial }: SessionRecord): SessionSummary {
-  return { handle, user, createdAt, lastSeen, rememberSerial };
-}
 
 export class RedisSessions implements SessionStore {
   readonly #reads: BatchedReads;
