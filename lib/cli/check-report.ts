@@ -26,8 +26,8 @@ export function asJson(findings: Findings, ok: boolean): string {
 
 function ruleTable({ rules, unmatched, hasRuleTable }: Findings): string {
   const rows = rules.map(({ line, pattern, chain }) => [String(line), pattern, chain]);
-  if (unmatched)
-    rows.push(['-', '(any other path)', `${unmatched} (${unmatched === 'anon' ? 'open to everyone' : 'needs a login'})`]);
+  const meaning = unmatched === 'anon' ? 'open to everyone' : 'needs a login';
+  if (unmatched) rows.push(['-', '(any other path)', `${unmatched} (${meaning})`]);
   const table = formatTable([['LINE', 'PATTERN', 'CHAIN'], ...rows]);
   return hasRuleTable ? `${table}\nThe rows of gateway.rules follow these, but come before a /** rule.` : table;
 }

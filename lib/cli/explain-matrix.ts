@@ -1,12 +1,11 @@
 import { isAllowed } from '../policy/rehearsal.js';
-import type { Rehearsal } from '../policy/rehearsal.js';
+import type { Question, Rehearsal } from '../policy/rehearsal.js';
 import type { Identity } from '../realms/identity.js';
 import { withFallback } from '../rules/rule.js';
 import type { Rule } from '../rules/rule.js';
 import { RuleTable } from '../rules/table.js';
 import type { Verdict } from '../rules/verdict.js';
 import type { Trace } from '../rules/visit.js';
-import type { Question } from './explain-request.js';
 import { formatTable } from './table.js';
 
 function cellOf(verdict: Verdict): string {

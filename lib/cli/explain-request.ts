@@ -1,21 +1,14 @@
 import { formatPlace, printable } from '../ini/diagnostics.js';
 import type { Policy } from '../policy/policy.js';
 import { isAllowed } from '../policy/rehearsal.js';
-import type { Rehearsal } from '../policy/rehearsal.js';
+import type { Question, Rehearsal } from '../policy/rehearsal.js';
 import { roleTables } from '../policy/rosters.js';
 import type { Identity } from '../realms/identity.js';
-import type { RuleLine } from '../rules/chain.js';
+import type { Link, RuleLine } from '../rules/chain.js';
 import { nearMisses } from '../rules/near-misses.js';
 import type { Verdict } from '../rules/verdict.js';
 import type { Trace } from '../rules/visit.js';
 import { formatTable } from './table.js';
-
-export interface Question {
-  readonly method: string;
-  readonly url: URL;
-  readonly target: string;
-  readonly address: string;
-}
 
 const MOST_NEAR_MISSES = 8;
 const OWN_ANSWERS: Readonly<Record<string, string>> = {
@@ -37,7 +30,16 @@ function outcomeOf(verdict: Verdict): string {
 
 function describeUser(identity: Identity | undefined, remembered: boolean): string {
   if (!identity) return 'nobody (not logged in)';
-  return `${identity.user}, ${remembered ? 'remembered' : 'logged in'}, with ${identity.roles.size > 0 ? `the ${identity.roles.size > 1 ? 'roles' : 'role'} ${[...identity.roles].join(', ')}` : 'no role'}`;
+  const roles = [...identity.roles];
+  const noun = roles.length > 1 ? 'roles' : 'role';
+  const held = roles.length > 0 ? `the ${noun} ${roles.join(', ')}` : 'no role';
+  return `${identity.user}, ${remembered ? 'remembered' : 'logged in'}, with ${held}`;
+}
+
+function describeFilter({ name, args }: Link, stopped: boolean, notes: readonly string[]): string {
+  const written = args.length > 0 ? `${name}[${args.join(', ')}]` : name;
+  const outcome = `${written} ${stopped ? 'stops it' : 'passes'}`;
+  return notes.length > 0 ? `${outcome}: ${notes.join('; ')}` : outcome;
 }
 
 /** Prints how one request is decided, and gives the exit code. */
@@ -68,18 +70,13 @@ export async function explainRequest(
     },
     role: (role, held) => notes.push(`${held ? 'has' : 'lacks'} the role ${role}`),
     permission(required, granted) {
-      const role = granted && roleWith(granted.text);
-      notes.push(
-        granted
-          ? `${required.text} is granted by ${granted.text}${role ? ` of the role ${role}` : ''}`
-          : `nothing grants ${required.text}`,
-      );
+      if (!granted) return void notes.push(`nothing grants ${required.text}`);
+      const role = roleWith(granted.text);
+      const grant = role ? `${granted.text} of the role ${role}` : granted.text;
+      notes.push(`${required.text} is granted by ${grant}`);
     },
-    filter({ name, args }, reply) {
-      rows.push([
-        'filter',
-        `${name}${args.length > 0 ? `[${args.join(', ')}]` : ''} ${reply ? 'stops it' : 'passes'}${notes.length > 0 ? `: ${notes.join('; ')}` : ''}`,
-      ]);
+    filter(link, reply) {
+      rows.push(['filter', describeFilter(link, reply !== undefined, notes)]);
       notes = [];
     },
   };

@@ -5,13 +5,13 @@ import { printable } from '../ini/diagnostics.js';
 import { didYouMean } from '../ini/suggest.js';
 import { closePolicy, loadPolicy } from '../policy/policy.js';
 import { Rehearsal } from '../policy/rehearsal.js';
+import type { Question } from '../policy/rehearsal.js';
 import { listedUsers } from '../policy/rosters.js';
 import { UsageError } from './command.js';
 import type { Command } from './command.js';
 import { FILE_FLAGS, FILE_HELP, sourceOf } from './config-flags.js';
 import { explainMatrix } from './explain-matrix.js';
 import { explainRequest } from './explain-request.js';
-import type { Question } from './explain-request.js';
 
 const OPTIONS = {
   ...FILE_FLAGS,

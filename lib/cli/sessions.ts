@@ -50,6 +50,16 @@ async function call(url: URL, method: string, auth: string): Promise<Answer> {
   );
 }
 
+function print({ sessions, more, revoked }: Answer): void {
+  if (sessions) {
+    const rows = sessions.map(({ handle, user, createdAt, lastSeen }) => [handle, user, createdAt, lastSeen]);
+    console.log(formatTable([['HANDLE', 'USER', 'LOGGED IN', 'LAST SEEN'], ...rows]));
+  } else {
+    console.log(`Revoked ${counted(revoked!, 'session')}.`);
+  }
+  if (more) console.error('There are more; narrow the list with --user.');
+}
+
 export const command: Command = {
   help: `Usage: shiro-gateway sessions list [--user NAME] --as NAME [options]
        shiro-gateway sessions revoke HANDLE|--user NAME --as NAME [options]
@@ -74,13 +84,9 @@ Examples:
     } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
     if (action !== 'list' && action !== 'revoke')
       throw new UsageError(`say what to do; ${didYouMean(action, ['list', 'revoke'], 'list or revoke')}`);
-    if (
-      action === 'list' ? handle !== undefined : extra !== undefined || (handle === undefined) === (values.user === undefined)
-    ) {
-      throw new UsageError(
-        action === 'list' ? 'list takes --user NAME, and no other argument' : 'revoke takes either one handle or --user NAME',
-      );
-    }
+    if (action === 'list' && handle !== undefined) throw new UsageError('list takes --user NAME, and no other argument');
+    const namesOne = extra === undefined && (handle === undefined) !== (values.user === undefined);
+    if (action === 'revoke' && !namesOne) throw new UsageError('revoke takes either one handle or --user NAME');
     if (!values.as) throw new UsageError('say who you are, with --as NAME');
     const base = values.admin ?? (await adminUrlIn(sourceOf(values)));
     if (!/^https?:\/\//.test(base) || !URL.canParse(base))
@@ -88,20 +94,7 @@ Examples:
     const url = new URL(handle === undefined ? '/sessions' : `/sessions/${encodeURIComponent(handle)}`, base);
     if (values.user !== undefined) url.searchParams.set('user', values.user);
 
-    const { sessions, more, revoked } = await call(
-      url,
-      action === 'list' ? 'GET' : 'DELETE',
-      `${values.as}:${await readPassword()}`,
-    );
-    if (!sessions) console.log(`Revoked ${counted(revoked!, 'session')}.`);
-    else
-      console.log(
-        formatTable([
-          ['HANDLE', 'USER', 'LOGGED IN', 'LAST SEEN'],
-          ...sessions.map((one) => [one.handle, one.user, one.createdAt, one.lastSeen]),
-        ]),
-      );
-    if (more) console.error('There are more; narrow the list with --user.');
+    print(await call(url, action === 'list' ? 'GET' : 'DELETE', `${values.as}:${await readPassword()}`));
     return 0;
   },
 };

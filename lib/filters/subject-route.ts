@@ -10,14 +10,14 @@ import type { SessionLimits } from '../sessions/store.js';
 import { isAuthenticated } from '../sessions/subject.js';
 import type { Subject } from '../sessions/subject.js';
 
+function endOf(subject: Subject | undefined, limits: SessionLimits): number {
+  if (subject?.by === 'session') return expiryOf(subject.session, limits);
+  return subject?.by === 'rememberMe' ? subject.token.expiresAt : Infinity;
+}
+
 /** Null where nothing runs out. */
 function secondsLeft(subject: Subject | undefined, limits: SessionLimits): number | null {
-  const end =
-    subject?.by === 'session'
-      ? expiryOf(subject.session, limits)
-      : subject?.by === 'rememberMe'
-        ? subject.token.expiresAt
-        : Infinity;
+  const end = endOf(subject, limits);
   return end === Infinity ? null : Math.max(0, Math.floor((end - Date.now()) / 1000));
 }
 

@@ -17,7 +17,8 @@ export function networkOf(address: string): string {
     .slice(1, -1)
     .split('::')
     .map((half) => half.split(':').filter(Boolean));
-  return `${[...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail].slice(0, 4).join(':')}::/64`;
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+  return `${groups.slice(0, 4).join(':')}::/64`;
 }
 
 export class AddressSet {

@@ -30,5 +30,6 @@ export function readable(json: string): string {
       .map(([name, value]) => `${name}=${quoted(value)}`),
   ];
   const clock = new Date(time).toTimeString().slice(0, 8);
-  return `${styleText('dim', clock)} ${styleText(COLOURS[level], level.padEnd(5))} ${styleText('bold', event)} ${printable(words.join(' '))}\n`;
+  const start = [styleText('dim', clock), styleText(COLOURS[level], level.padEnd(5)), styleText('bold', event)];
+  return `${start.join(' ')} ${printable(words.join(' '))}\n`;
 }

@@ -30,6 +30,12 @@ function readRanges(header: string): { key: string; quality: number }[] {
     });
 }
 
+/** The very tag, then its bare language, then any variety of that language. */
+function nearestTo(key: string, allowed: readonly string[]): string | undefined {
+  const language = primaryLanguage(key);
+  return [key, language].find((other) => allowed.includes(other)) ?? allowed.find((other) => primaryLanguage(other) === language);
+}
+
 /** The one of `offered` (language keys, the default first) that an Accept-Language header prefers. */
 export function chooseLanguage(header: string | undefined, offered: readonly string[]): string {
   const ranges = readRanges(header ?? '');
@@ -39,12 +45,7 @@ export function chooseLanguage(header: string | undefined, offered: readonly str
     .map(({ key }) => key);
   const allowed = offered.filter((key) => wanted.includes(key) || !ranges.some((range) => range.key === key));
   for (const key of wanted) {
-    const language = primaryLanguage(key);
-    const found =
-      key === '*'
-        ? allowed.find((other) => !wanted.includes(other))
-        : ([key, language].find((other) => allowed.includes(other)) ??
-          allowed.find((other) => primaryLanguage(other) === language));
+    const found = key === '*' ? allowed.find((other) => !wanted.includes(other)) : nearestTo(key, allowed);
     if (found !== undefined) return found;
   }
   return allowed[0] ?? offered[0]!;

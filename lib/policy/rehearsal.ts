@@ -12,6 +12,21 @@ import type { Policy } from './policy.js';
 import { rostersOf } from './rosters.js';
 import { createServices, storesInMemory } from './services.js';
 
+export interface Question {
+  readonly method: string;
+  readonly url: URL;
+  readonly target: string;
+  readonly address: string;
+}
+
+interface Circumstances {
+  readonly identity?: Identity;
+  readonly remembered?: boolean;
+  readonly trace?: Trace;
+  /** In place of the policy's rules. */
+  readonly access?: AccessRules;
+}
+
 /** The gateway's own pages count, since the visitor gets what they came for. */
 export function isAllowed(verdict: Verdict): boolean {
   return verdict.action === 'forward' || ['loginPage', 'loginFailed', 'logout', 'served'].includes(verdict.reason);
@@ -66,13 +81,8 @@ export class Rehearsal {
   }
 
   decide(
-    { method, url, target, address }: { method: string; url: URL; target: string; address: string },
-    {
-      identity,
-      remembered = false,
-      trace,
-      access = this.access,
-    }: { identity?: Identity; remembered?: boolean; trace?: Trace; access?: AccessRules },
+    { method, url, target, address }: Question,
+    { identity, remembered, trace, access = this.access }: Circumstances,
   ): Promise<Decision> {
     const secure = url.protocol === 'https:';
     const request: RequestDescription = {

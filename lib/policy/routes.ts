@@ -19,19 +19,20 @@ interface RouteOptions {
 }
 
 const notFound: Route = ({ request }) => refusal(request, { status: 404, code: 'notFound' });
+const publicKeys: Route = async ({ services }) => json(200, 'served', { keys: [await services.signer!.publicKey()] });
 
 /** The URLs that the gateway answers itself: the login URLs, and everything under /.shiro/. */
 export function routeFinder({ site, filters, defaultForm, gateway }: RouteOptions): AccessRules['findRoute'] {
   const appDrawsPage = gateway.loginPage === 'upstream';
-  const pages = new Map<string, FormLogin>();
+  const logins = new Map<string, FormLogin>();
   const formFiltersFirst = filters.toSorted((a, b) => Number(!a.login?.form) - Number(!b.login?.form));
   for (const { login } of formFiltersFirst) {
     const url = login?.url ?? site.loginUrl;
     const path = login && pathOfUrl(url);
-    if (path === undefined || pages.has(pathKey(path, site))) continue;
-    pages.set(pathKey(path, site), new FormLogin(url, login?.form ?? defaultForm, site, appDrawsPage));
+    if (path === undefined || logins.has(pathKey(path, site))) continue;
+    logins.set(pathKey(path, site), new FormLogin(url, login?.form ?? defaultForm, site, appDrawsPage));
   }
-  const posts = new Map(pages);
+  const posts = new Map(logins);
   for (const action of gateway.loginActions) {
     const key = pathKey(pathOfUrl(action)!, site);
     if (!posts.has(key))
@@ -41,15 +42,13 @@ export function routeFinder({ site, filters, defaultForm, gateway }: RouteOption
     [COOKIE_CHECK_PATH, cookieCheckRoute(site)],
     [SUBJECT_PATH, subjectRoute(site)],
   ]);
-  if (gateway.jwt)
-    own.set(`${OWN_PREFIX}jwks.json`, async ({ services }) =>
-      json(200, 'served', { keys: [await services.signer!.publicKey()] }),
-    );
+  if (gateway.jwt) own.set(`${OWN_PREFIX}jwks.json`, publicKeys);
   if ([...posts.values()].some(({ form }) => form.captcha !== 'never')) own.set(CAPTCHA_PATH, captchaRoute);
+  const pages = appDrawsPage ? undefined : logins;
 
   return (method, path) => {
     const key = pathKey(path, site);
-    const login = method === 'POST' ? posts.get(key)?.submit : appDrawsPage ? undefined : pages.get(key)?.show;
+    const login = method === 'POST' ? posts.get(key)?.submit : pages?.get(key)?.show;
     return login ?? (key.startsWith(OWN_PREFIX) ? (own.get(key) ?? notFound) : undefined);
   };
 }

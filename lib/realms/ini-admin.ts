@@ -78,9 +78,8 @@ class Draft {
       lines[entry.line - 1] = first.slice(0, at) + this.encode(stored) + first.slice(at + this.encode(old).length);
     } else {
       this.erase(entry);
-      lines[entry.line - 1] =
-        this.encode(`${entry.key.includes('${') ? entry.key : asKey(entry.key)} = ${stored}${entry.value.slice(old.length)}`) +
-        lineBreak;
+      const key = entry.key.includes('${') ? entry.key : asKey(entry.key);
+      lines[entry.line - 1] = this.encode(`${key} = ${stored}${entry.value.slice(old.length)}`) + lineBreak;
     }
   }
 }

@@ -75,17 +75,14 @@ async function judgeReading(rules: AccessRules, visit: Visit, reading: string): 
   return route?.(visit);
 }
 
+const isKnownByCookie = ({ knownSubject }: Visit): boolean => knownSubject !== undefined && knownSubject.by !== 'header';
+
 async function judge(rules: AccessRules, visit: Visit): Promise<Verdict> {
   const { request, services } = visit;
   const { path, alternatives, forwarded } = canonicalPath(request.target, rules.pathChecks);
   visit.target = forwarded;
   // Any site's page may open a WebSocket, and the browser adds our cookies to it.
-  if (
-    isWebSocket(request) &&
-    visit.knownSubject &&
-    visit.knownSubject.by !== 'header' &&
-    hasForeignOrigin(request, rules.trustedOrigins)
-  ) {
+  if (isWebSocket(request) && isKnownByCookie(visit) && hasForeignOrigin(request, rules.trustedOrigins)) {
     return refusal(request, { status: 403, code: 'crossSite' });
   }
 

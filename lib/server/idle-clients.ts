@@ -12,13 +12,13 @@ export class IdleClients {
 
   serving(socket: Socket, response: ServerResponse): void {
     const latest = this.#latest.get(socket);
-    if (!latest)
-      return void this.#latest.set(
-        socket.once('close', () => this.#latest.delete(socket)),
-        { response, idleSweeps: 0 },
-      );
-    latest.response = response;
-    latest.idleSweeps = 0;
+    if (latest) {
+      latest.response = response;
+      latest.idleSweeps = 0;
+    } else {
+      this.#latest.set(socket, { response, idleSweeps: 0 });
+      socket.once('close', () => this.#latest.delete(socket));
+    }
   }
 
   sweep(): void {

@@ -107,7 +107,8 @@ export class Listener {
 
   async listen(address: ListenAddress): Promise<void> {
     await once(this.#server.listen(address), 'listening');
-    this.url = `${this.#server instanceof https.Server ? 'https' : 'http'}://${authorityOf(this.#server.address() as AddressInfo)}`;
+    const scheme = this.#server instanceof https.Server ? 'https' : 'http';
+    this.url = `${scheme}://${authorityOf(this.#server.address() as AddressInfo)}`;
   }
 
   /** Connections that are open keep the certificate that they began with. */

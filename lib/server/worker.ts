@@ -1,6 +1,5 @@
-import { ConfigFiles } from '../ini/files.js';
-
 // The program of one worker process.
+import { ConfigFiles } from '../ini/files.js';
 import { Log } from '../log/log.js';
 import { loadPolicy } from '../policy/policy.js';
 import type { ConfigSource } from '../policy/source.js';
@@ -15,6 +14,8 @@ let running: { source: ConfigSource; runtime: Runtime; front: Front } | undefine
 let orders = Promise.resolve();
 
 const report = (message: Report): Promise<unknown> => new Promise((resolve) => process.send!(message, resolve));
+
+const failed = ({ message, code, syscall }: NodeJS.ErrnoException): Report => ({ type: 'failed', message, code, syscall });
 
 async function obey(order: Order): Promise<Report> {
   if (order.type === 'start') {
@@ -38,14 +39,7 @@ surviveStrayErrors();
 process.on('SIGHUP', () => undefined);
 process.on('message', (order: Order) => {
   orders = orders.then(async () => {
-    await report(
-      await obey(order).catch(({ message, code, syscall }: NodeJS.ErrnoException) => ({
-        type: 'failed' as const,
-        message,
-        code,
-        syscall,
-      })),
-    );
+    await report(await obey(order).catch(failed));
   });
 });
 await report({ type: 'waiting' });

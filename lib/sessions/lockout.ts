@@ -86,13 +86,12 @@ export class Lockout {
 
   /** One key for all the spellings that some database or directory would take for one name. */
   #accountKeyOf(name: string): string {
-    return `account:${this.digest(
-      name
-        .normalize('NFKD')
-        .replace(/[\p{M}\p{Cf}\s]/gu, '')
-        .toUpperCase()
-        .toLowerCase(),
-    )}:`;
+    const folded = name
+      .normalize('NFKD')
+      .replace(/[\p{M}\p{Cf}\s]/gu, '')
+      .toUpperCase()
+      .toLowerCase();
+    return `account:${this.digest(folded)}:`;
   }
 
   #isClear(address: Tally, pair: Tally | undefined): boolean {

@@ -69,6 +69,12 @@ export class Logins {
     return this.#cached('Bearer', token, address);
   }
 
+  #byToken(token: string, address: string): Promise<LoginOutcome> {
+    return this.#counted(address, async (attempt) =>
+      this.#conclude(attempt, await this.authenticator.byToken(token), undefined, address),
+    );
+  }
+
   async #counted(address: string, work: (attempt: Attempt) => Promise<LoginOutcome>): Promise<LoginOutcome> {
     const attempt = new Attempt(this.lockout, address);
     let outcome: LoginOutcome | undefined;
@@ -118,13 +124,8 @@ export class Logins {
     if (verifying) return verifying;
     const [name, password = ''] = scheme === 'Basic' ? parseBasic(credentials) : [];
     const caller = name === undefined ? key : `${address} ${name}`;
-    verifying = (
-      name === undefined
-        ? this.#counted(address, async (attempt) =>
-            this.#conclude(attempt, await this.authenticator.byToken(credentials), undefined, address),
-          )
-        : this.withPassword(name, password, address)
-    )
+    const checked = name === undefined ? this.#byToken(credentials, address) : this.withPassword(name, password, address);
+    verifying = checked
       .then((outcome) => {
         const claim = outcome.failure ? undefined : outcome.identity;
         this.#verified.set(key, claim && { claim, caller, keys: this.lockout.keysOf(address, name && claim.user) });

@@ -55,7 +55,8 @@ function lintLink(linted: Linted, link: BoundLink, rule: Rule, diagnostics: Diag
   const { name, args } = link;
   lintIgnoredArguments(kind, link, rule, diagnostics);
   if (args.length === 0 && PASS_ALL_WHEN_EMPTY.has(kind)) {
-    const mend = `name what it needs, as in ${name}[${{ roles: 'admin', perms: 'reports:read' }[kind] ?? 'reports'}]`;
+    const example = { roles: 'admin', perms: 'reports:read' }[kind] ?? 'reports';
+    const mend = `name what it needs, as in ${name}[${example}]`;
     diagnostics.warn('empty-arguments', rule.place, `${name} asks for nothing, so it passes everyone, logged in or not`, mend);
   }
   const piece = splitPiece(kind, link, rule);

@@ -37,11 +37,8 @@ export class Holdings {
     const required = parsePermission(text, this.policy.caseSensitivePermissions);
     for (const granted of this.#granted.values()) {
       const action = anyAction ? granted.parts[required.parts.length] : undefined;
-      if (
-        ++this.#comparisons > MOST_COMPARISONS ||
-        implies(granted, action ? { text, parts: [...required.parts, action] } : required)
-      )
-        return true;
+      const wanted = action ? { text, parts: [...required.parts, action] } : required;
+      if (++this.#comparisons > MOST_COMPARISONS || implies(granted, wanted)) return true;
     }
     return false;
   }
@@ -72,22 +69,18 @@ function headCount(sets: readonly ReadonlySet<string>[]): number {
   return sets.reduce((sum, { size }) => sum + size, 0);
 }
 
+function tokenClients(rolesByName: ReadonlyMap<string, string> = new Map()): People {
+  return new Map(Array.from(rolesByName, ([name, list]) => [name, { roles: splitList(list) }]));
+}
+
 /** Undefined where the files do not tell: a database, a directory or a plug-in may give anything. */
 export function holdingsOf(linted: Linted): Holdings | undefined {
   const realms: People[] = [];
   for (const realm of linted.policy.realms) {
     const { spec, values } = beanOfObject(linted, realm);
     if (realm.roster) realms.push(realm.roster.users);
-    else if (spec !== tokenRealmClass) return undefined;
-    else
-      realms.push(
-        new Map(
-          Array.from((values.get('roles') ?? []) as Iterable<[string, string]>, ([name, list]) => [
-            name,
-            { roles: splitList(list) },
-          ]),
-        ),
-      );
+    else if (spec === tokenRealmClass) realms.push(tokenClients(values.get('roles') as ReadonlyMap<string, string> | undefined));
+    else return undefined;
   }
   return new Holdings(realms, linted.policy);
 }

@@ -25,11 +25,8 @@ function lintFilter(linted: Linted, link: BoundLink, diagnostics: Diagnostics): 
       'add a TokenRealm, or a plug-in realm with findTokenOwner',
     );
   }
-  if (
-    (filter.login?.form?.captcha ?? 'never') !== 'never' &&
-    typeof loginPage !== 'string' &&
-    !loginPage.content.includes('captchaUrl')
-  ) {
+  const hasCaptcha = (filter.login?.form?.captcha ?? 'never') !== 'never';
+  if (hasCaptcha && typeof loginPage !== 'string' && !loginPage.content.includes('captchaUrl')) {
     const message = 'the login template never uses captchaUrl, so nobody could answer the captcha';
     diagnostics.warn(
       'captcha-not-shown',

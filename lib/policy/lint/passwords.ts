@@ -27,71 +27,47 @@ function isWrittenInFile({ password, entry }: ListedUser): boolean {
   return !field.replaceAll('$${', '').includes('${') || field.includes(`:-${password}}`);
 }
 
-/** One warning for all of `users`, at the first one's line. */
-function warnOf(
-  diagnostics: Diagnostics,
-  code: string,
-  users: readonly ListedUser[],
-  say: (whose: string) => string,
-  mend: string,
-): void {
-  if (users.length === 0) return;
-  // The key as a place shows it, which is without anything that may be a password.
-  const names = users
-    .slice(0, MOST_NAMED)
-    .map(({ entry }) => placeOf(entry).shown!.split(' = ')[0])
-    .join(', ');
-  const whose = users.length === 1 ? names : `${users.length} users (${names}${users.length > MOST_NAMED ? ', ...' : ''})`;
-  diagnostics.warn(code, placeOf(users[0]!.entry), say(whose), mend);
+/** By their keys as a place shows them, which is without anything that may be a password. */
+function namesOf(users: readonly ListedUser[]): string {
+  const names = users.slice(0, MOST_NAMED).map(({ entry }) => placeOf(entry).shown!.split(' = ')[0]!);
+  if (users.length > MOST_NAMED) names.push('...');
+  return users.length === 1 ? names[0]! : `${users.length} users (${names.join(', ')})`;
 }
 
-function lintRealm({ name, matcher, roster }: ConfiguredRealm, publicHost: string | undefined, diagnostics: Diagnostics): void {
-  const found: Record<'plain' | 'weak' | 'noHash' | 'damaged' | 'example', ListedUser[]> = {
-    plain: [],
-    weak: [],
-    noHash: [],
-    damaged: [],
-    example: [],
-  };
+type Flaw = 'plain' | 'weak' | 'noHash' | 'damaged' | 'example';
+
+function usersByFlaw({ matcher, roster }: ConfiguredRealm, isPublic: boolean): Record<Flaw, ListedUser[]> {
+  const found: Record<Flaw, ListedUser[]> = { plain: [], weak: [], noHash: [], damaged: [], example: [] };
   for (const user of roster!.users.values()) {
     const strength = matcher.strength(user.password);
     if (strength === 'unusable') found[isCryptString(user.password) ? 'damaged' : 'noHash'].push(user);
-    else if (publicHost !== undefined && EXAMPLE_PASSWORDS.includes(user.password)) found.example.push(user);
+    else if (isPublic && EXAMPLE_PASSWORDS.includes(user.password)) found.example.push(user);
     if (strength === 'weak' || (strength === 'plain' && isWrittenInFile(user))) found[strength].push(user);
   }
-  warnOf(
-    diagnostics,
-    'plain-password',
-    found.plain,
-    (whose) => `the password of ${whose} is in the file as plain text`,
-    NEW_HASH,
-  );
-  warnOf(
-    diagnostics,
-    'weak-hash',
-    found.weak,
-    (whose) => `the password hash of ${whose} is quick to crack if the file leaks`,
-    NEW_HASH,
-  );
-  warnOf(
-    diagnostics,
+  return found;
+}
+
+function lintRealm(realm: ConfiguredRealm, publicHost: string | undefined, diagnostics: Diagnostics): void {
+  const { plain, weak, noHash, damaged, example } = usersByFlaw(realm, publicHost !== undefined);
+  // One warning for all of `users`, at the first one's line.
+  const warn = (code: string, users: readonly ListedUser[], what: string, flaw: string, mend = NEW_HASH): void => {
+    if (users[0]) diagnostics.warn(code, placeOf(users[0].entry), `the ${what} of ${namesOf(users)} ${flaw}`, mend);
+  };
+  warn('plain-password', plain, 'password', 'is in the file as plain text');
+  warn('weak-hash', weak, 'password hash', 'is quick to crack if the file leaks');
+  warn(
     'unusable-password',
-    found.noHash,
-    (whose) => `the password of ${whose} is no hash that ${name}.credentialsMatcher reads, so they can never log in`,
+    noHash,
+    'password',
+    `is no hash that ${realm.name}.credentialsMatcher reads, so they can never log in`,
     `${NEW_HASH}, or correct the matcher`,
   );
-  warnOf(
-    diagnostics,
-    'unusable-password',
-    found.damaged,
-    (whose) => `the password hash of ${whose} is damaged, too costly or of an unknown scheme, so they can never log in`,
-    NEW_HASH,
-  );
-  warnOf(
-    diagnostics,
+  warn('unusable-password', damaged, 'password hash', 'is damaged, too costly or of an unknown scheme, so they can never log in');
+  warn(
     'example-password',
-    found.example,
-    (whose) => `the password of ${whose} is published in shiro.ini.example, and the gateway listens on ${publicHost}`,
+    example,
+    'password',
+    `is published in shiro.ini.example, and the gateway listens on ${publicHost}`,
     'remove these users, or give each a new password: shiro-gateway user passwd NAME',
   );
 }

@@ -54,7 +54,8 @@ function lintCatchAll({ policy: { access, gateway }, ini, objects }: Linted, dia
   if (access.table.rules.some(isCatchAll)) return;
   const place = { file: ini.file, line: ini.urls.at(-1)?.line ?? 0 };
   const isOpen = access.fallback.links.every(({ name }) => objects.graph.objects.get(name)!.spec === anonClass);
-  const message = `[urls] has no /** rule, so a path that no rule matches ${isOpen ? 'is open to everyone' : 'needs a login, and any user will do'}`;
+  const effect = isOpen ? 'is open to everyone' : 'needs a login, and any user will do';
+  const message = `[urls] has no /** rule, so a path that no rule matches ${effect}`;
   if (gateway.rules) diagnostics.note('no-catch-all', place, `${message}, unless gateway.rules has one`);
   else diagnostics.warn('no-catch-all', place, message, 'end [urls] with what you mean: /** = authc, /** = anon or /** = deny');
 }

@@ -23,7 +23,8 @@ function lintRealms({ objects, policy, ini }: Linted, diagnostics: Diagnostics):
   for (const [name, realm] of objects.ofKind(realmKind)) {
     if (!realm || policy.realms.includes(realm) || (name === 'iniRealm' && realm.roster?.users.size === 0)) continue;
     const defined = objects.graph.objects.get(name)!.place;
-    const message = `${defined ? name : 'iniRealm, which serves [users],'} is not among the realms in use, so its users cannot log in`;
+    const subject = defined ? name : 'iniRealm, which serves [users],';
+    const message = `${subject} is not among the realms in use, so its users cannot log in`;
     diagnostics.warn(
       'unattached-realm',
       defined ?? { file: ini.file, line: ini.users[0]?.line ?? 0 },
@@ -44,7 +45,8 @@ function lintUnattached({ objects, policy, ini, roster }: Linted, diagnostics: D
     const owner = USUAL_OWNERS[bean.spec.kind.name]?.replace('REALM', () =>
       policy.realms.length === 1 ? policy.realms[0]!.name : 'REALM',
     );
-    const mend = `add a line${owner ? ' such as' : ':'} ${owner ?? 'OBJECT.PROPERTY'} = $${bean.name}, or remove it`;
+    const start = owner ? `add a line such as ${owner}` : 'add a line: OBJECT.PROPERTY';
+    const mend = `${start} = $${bean.name}, or remove it`;
     diagnostics.warn('unattached-object', bean.place, `nothing refers to ${bean.name}, so it has no effect`, mend);
   }
 }

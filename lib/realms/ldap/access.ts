@@ -42,11 +42,12 @@ function parseServer(written: string, { startTls, caFile }: Settings<typeof acce
   if (rest && rest !== '/')
     throw new SettingError('the URL has a base DN', 'end it after the port, and write each search base in full', 'url');
   const tls = scheme === 'ldaps' || alwaysTls;
+  const onPlainPort = startTls ? 'startTls' : 'none';
   return {
     url: written,
     host: host.replace(/[[\]]/g, ''),
     port: Number(port ?? (tls ? 636 : 389)),
-    security: tls ? 'tls' : startTls ? 'startTls' : 'none',
+    security: tls ? 'tls' : onPlainPort,
     ca: caFile?.content,
   };
 }

@@ -8,10 +8,8 @@ import { tlsOf } from './tls-options.js';
 
 function startupOptionsOf(options: DriverOptions): string | undefined {
   const schema = options.last('currentSchema');
-  return (
-    [options.last('options'), schema && `-c search_path=${schema.replace(/[\\\s]/g, '\\$&')}`].filter(Boolean).join(' ') ||
-    undefined
-  );
+  const searchPath = schema && `-c search_path=${schema.replace(/[\\\s]/g, '\\$&')}`;
+  return [options.last('options'), searchPath].filter(Boolean).join(' ') || undefined;
 }
 
 /** A property goes before the same thing in the URL, so that --set can change it. */

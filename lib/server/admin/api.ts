@@ -72,10 +72,14 @@ const unlock: Endpoint['answer'] = async ({ live, query }) => {
   return { body: { unlocked: user || address }, subject: user || address! };
 };
 
-async function readNewUser({
-  headers,
-  readBody,
-}: RequestDescription): Promise<{ name: string; password: string; roles: string[]; realm?: string }> {
+interface NewUser {
+  readonly name: string;
+  readonly password: string;
+  readonly roles: string[];
+  readonly realm?: string;
+}
+
+async function readNewUser({ headers, readBody }: RequestDescription): Promise<NewUser> {
   // A form on another site cannot send this type, and a browser might add an operator's credentials to one.
   if (!/^application\/json\b/i.test(headers['content-type'] ?? ''))
     throw new ApiError(415, 'unsupportedType', 'Send Content-Type: application/json.');

@@ -63,20 +63,15 @@ export class RedisCounters implements Counters {
   constructor(private readonly redis: Connection) {}
 
   async peek(key: string): Promise<Tally> {
-    return tallyOf(await this.redis.script(PEEK, this.redis.keys.counter(key), Date.now()));
+    return tallyOf(await this.#runNow(PEEK, key));
   }
 
   async reserve(key: string, attempt: string, limit: number, holdFor: number): Promise<Tally> {
-    return tallyOf(
-      await this.redis.script(RESERVE, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), holdFor),
-    );
+    return tallyOf(await this.#runNow(RESERVE, key, attempt, limitInLua(limit), holdFor));
   }
 
   async fail(key: string, attempt: string, { window, limit, blockFor }: FailureRule): Promise<boolean> {
-    return (
-      (await this.redis.script(FAIL, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), window, blockFor)) ===
-      1
-    );
+    return (await this.#runNow(FAIL, key, attempt, limitInLua(limit), window, blockFor)) === 1;
   }
 
   async release(key: string, attempt: string, forgive: boolean): Promise<void> {
@@ -95,5 +90,10 @@ export class RedisCounters implements Counters {
         cursor = next;
       } while (cursor !== '0');
     }
+  }
+
+  /** For the scripts whose first argument is the time. */
+  #runNow(script: string, key: string, ...args: (string | number)[]): Promise<unknown> {
+    return this.redis.script(script, this.redis.keys.counter(key), Date.now(), ...args);
   }
 }

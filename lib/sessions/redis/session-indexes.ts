@@ -52,9 +52,10 @@ export class SessionIndexes {
   }
 
   async due(now: number, most: number): Promise<Entry[]> {
-    return (await this.redis.run((client) => client.zrangebyscore(this.redis.keys.expiries, '-inf', now, 'LIMIT', 0, most))).map(
-      entryOf,
+    const members = await this.redis.run((client) =>
+      client.zrangebyscore(this.redis.keys.expiries, '-inf', now, 'LIMIT', 0, most),
     );
+    return members.map(entryOf);
   }
 
   /** Pages of handles. A scan may repeat one but, unlike paging by rank, misses none while scores change. */
