@@ -65,10 +65,8 @@ export class Rehearsal {
   }
 
   namesRole(role: string): boolean {
-    return (
-      this.listedRoles.has(role) ||
-      this.access.table.rules.some(({ links }) => links.some(({ args }) => args.some((arg) => arg.split('|').includes(role))))
-    );
+    const args = this.access.table.rules.flatMap(({ links }) => links.flatMap((link) => link.args));
+    return this.listedRoles.has(role) || args.some((arg) => arg.split('|').some((named) => named.trim() === role));
   }
 
   /** Someone with just these roles, and the permissions that files give to them. */

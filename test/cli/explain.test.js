@@ -38,6 +38,12 @@ t.test('a path is sent as a browser would, and a misspelt role is pointed out', 
   t.match(await explain('--role', 'editr', '/é x'), { stdout: /%C3%A9%20x[^]*path +\/é x/, stderr: /"editr"/ });
 });
 
+t.test('a role that a rule names beside a spaced | is no misspelling', async (t) => {
+  const spaced = iniFile(`${PEOPLE}[urls]\n/** = roles[editor | auditor]`);
+  const { code, stderr } = await cli(['explain', '--config', spaced, '--role', 'auditor', '/']);
+  t.strictSame([code, stderr], [0, '']);
+});
+
 t.test('exit codes', async (t) => {
   for (const [code, ...args] of [
     [0, '/articles'],
