@@ -45,8 +45,14 @@ export default typescript.config(
         createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] }, alias: { [inProject('dist')]: [inProject('lib')] } }),
       ],
     },
-    rules: { eqeqeq: 'error', 'prefer-const': 'error', 'no-unused-vars': ['error', { ignoreRestSiblings: true }] },
+    rules: {
+      eqeqeq: 'error',
+      'prefer-const': 'error',
+      'no-nested-ternary': 'error',
+      'no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
   },
+  { ignores: ['lib/cli/main.ts', 'lib/realms/ehcache.ts'], rules: { curly: ['error', 'multi-line'] } },
   {
     files: ['lib/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -32,8 +32,9 @@ export async function checkPage(server) {
   const { socket, statusCode } = response;
   const body = await text(response);
   socket.destroy();
-  if (statusCode !== 200 || body !== PAGE)
+  if (statusCode !== 200 || body !== PAGE) {
     throw new Error(`expected the page, and got ${statusCode} with ${body.length} characters`);
+  }
   return socket.bytesRead;
 }
 
@@ -42,8 +43,9 @@ export async function checkRefusal(server, credential) {
   const headers = { ...headersFor(server), connection: 'close' };
   delete headers[credential];
   const { status } = await request(server.url, PATH, { headers });
-  if (![302, 401, 403].includes(status))
+  if (![302, 401, 403].includes(status)) {
     throw new Error(`expected a refusal without the ${credential} header, and got ${status}`);
+  }
 }
 
 export async function runWrk(server, seconds) {
@@ -64,11 +66,13 @@ export async function runWrk(server, seconds) {
   const output = await outputOf('wrk', args, { cores: LOAD_CORE });
   const cpu = cpuSeconds(server.pid) - cpuBefore;
   const { requests, bytes, microseconds, p99, errors } = JSON.parse(output.trim().split('\n').at(-1));
-  if (requests === 0 || Object.values(errors).some(Boolean))
+  if (requests === 0 || Object.values(errors).some(Boolean)) {
     throw new Error(`wrk had ${requests} replies, and errors: ${JSON.stringify(errors)}`);
+  }
   // wrk takes a redirect for a success, and reading each status in Lua would slow it. A redirect is shorter than the page.
-  if (bytes < requests * replyBytes)
+  if (bytes < requests * replyBytes) {
     throw new Error(`some replies were not the page: ${bytes} bytes in ${requests} replies of ${replyBytes}`);
+  }
   return {
     rate: requests / (microseconds / 1e6),
     p99Ms: p99 / 1000,

@@ -21,8 +21,9 @@ function endToEnd(raw) {
   for (let at = 0; at < raw.length; at += 2) {
     const name = raw[at].toLowerCase();
     if (!HOP_BY_HOP.has(name)) kept.push(raw[at], raw[at + 1]);
-    else if (name === 'connection' && raw[at + 1] !== 'keep-alive')
+    else if (name === 'connection' && raw[at + 1] !== 'keep-alive') {
       (named ??= []).push(...raw[at + 1].toLowerCase().split(/\s*,\s*/));
+    }
   }
   return named ? kept.filter((_, at) => !named.includes(kept[at - (at % 2)].toLowerCase())) : kept;
 }

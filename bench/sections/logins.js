@@ -48,8 +48,9 @@ export async function measure({ rounds, seconds }) {
       `${completed(runs)} in ${rounds * seconds} s`,
     ]),
   );
-  if (completed(samples[AT_ONCE]) === 0)
+  if (completed(samples[AT_ONCE]) === 0) {
     console.log('\nNo login finished within a run, so the ratio says little; raise --seconds.');
+  }
   return [
     {
       name: 'p99 of logged-in traffic during a stream of `$shiro1$` logins, against none',

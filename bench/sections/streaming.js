@@ -88,8 +88,9 @@ export function measure() {
         `${figure(peak / MB)} MB`,
       ]),
     );
-    if (results.some(({ pausedMs }) => pausedMs < READ_MS / 20))
+    if (results.some(({ pausedMs }) => pausedMs < READ_MS / 20)) {
       console.log('\nA reader hardly paused, so backpressure was hardly tried.');
+    }
     return [
       {
         name: 'RSS growth while a 2 GB upload and a 2 GB download pass to a slow reader',

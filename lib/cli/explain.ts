@@ -28,10 +28,12 @@ function questionOf(written: string, { method: anyCase, address }: { method: str
   const method = anyCase.toUpperCase();
   // Cut by hand, since a URL parser would resolve the dot segments that the gateway refuses.
   const [, origin = 'https://localhost', rest] = /^(https?:\/\/[^/?#]+)?([^#]*)/is.exec(written)!;
-  if (!URL.canParse(origin) || !/^(?:\/|$)/.test(rest!) || written === '')
+  if (!URL.canParse(origin) || !/^(?:\/|$)/.test(rest!) || written === '') {
     throw new UsageError('write a path such as /admin/users, or a whole URL');
-  if (!METHODS.includes(method))
+  }
+  if (!METHODS.includes(method)) {
     throw new UsageError(`"${anyCase}" is not an HTTP method; ${didYouMean(method, METHODS, 'write one such as POST')}`);
+  }
   if (method === 'CONNECT') throw new UsageError('the gateway refuses CONNECT before any rule');
   if (isIP(address) === 0) throw new UsageError('--address takes an IP address');
   return { method, address, url: new URL(origin), target: (rest || '/').replace(/[^!-~]+/g, encodeURIComponent) };
@@ -62,8 +64,9 @@ Examples:
     const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
     const { user, role, remembered, matrix } = values;
     if (positionals.length !== (matrix ? 0 : 1)) throw new UsageError('give one path, or --matrix');
-    if ([user, role, matrix].filter((given) => given !== undefined).length > 1)
+    if ([user, role, matrix].filter((given) => given !== undefined).length > 1) {
       throw new UsageError('give only one of --user, --role and --matrix');
+    }
     if (remembered && (user ?? role ?? matrix) === undefined) throw new UsageError('--remembered needs --user or --role');
     const question = questionOf(positionals[0] ?? '/', values);
 
@@ -81,8 +84,9 @@ Examples:
         const listed = listedUsers(policy);
         throw new UsageError(`no realm has a user "${user}" who can log in; ${didYouMean(user, listed, 'check the name')}`);
       }
-      for (const name of role?.filter((given) => !rehearsal.namesRole(given)) ?? [])
+      for (const name of role?.filter((given) => !rehearsal.namesRole(given)) ?? []) {
         console.error(`warning: no file or rule names the role "${printable(name)}"`);
+      }
       return await explainRequest(policy, rehearsal, question, { identity, remembered });
     } finally {
       await closePolicy(policy);

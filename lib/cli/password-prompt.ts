@@ -42,8 +42,9 @@ async function prompt({ twice }: { twice: boolean }): Promise<string> {
   };
   try {
     const password = checked(await ask('Password: '));
-    if (twice && (await ask('Password again: ')) !== password)
+    if (twice && (await ask('Password again: ')) !== password) {
       throw new UsageError('the two passwords differ; run the command again');
+    }
     return password;
   } finally {
     terminal.close();

@@ -29,8 +29,9 @@ async function adminUrlIn(source: ConfigSource): Promise<string> {
   const policy = await loadPolicy(source);
   await closePolicy(policy);
   const { adminListen } = policy.gateway;
-  if (!adminListen)
+  if (!adminListen) {
     throw new UsageError(`${source.config} sets no gateway.adminListen; set it and restart the gateway, or pass --admin URL`);
+  }
   const address = { '0.0.0.0': '127.0.0.1', '::': '::1' }[adminListen.host] ?? adminListen.host;
   return `http://${authorityOf({ address, port: adminListen.port })}`;
 }
@@ -82,15 +83,17 @@ Examples:
       values,
       positionals: [action = '', handle, extra],
     } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
-    if (action !== 'list' && action !== 'revoke')
+    if (action !== 'list' && action !== 'revoke') {
       throw new UsageError(`say what to do; ${didYouMean(action, ['list', 'revoke'], 'list or revoke')}`);
+    }
     if (action === 'list' && handle !== undefined) throw new UsageError('list takes --user NAME, and no other argument');
     const namesOne = extra === undefined && (handle === undefined) !== (values.user === undefined);
     if (action === 'revoke' && !namesOne) throw new UsageError('revoke takes either one handle or --user NAME');
     if (!values.as) throw new UsageError('say who you are, with --as NAME');
     const base = values.admin ?? (await adminUrlIn(sourceOf(values)));
-    if (!/^https?:\/\//.test(base) || !URL.canParse(base))
+    if (!/^https?:\/\//.test(base) || !URL.canParse(base)) {
       throw new UsageError('--admin takes a URL such as http://127.0.0.1:9000');
+    }
     const url = new URL(handle === undefined ? '/sessions' : `/sessions/${encodeURIComponent(handle)}`, base);
     if (values.user !== undefined) url.searchParams.set('user', values.user);
 

@@ -44,10 +44,12 @@ Examples:
       values,
       positionals: [action = '', ...names],
     } = parseArgs({ args, options, allowPositionals: true });
-    if (!Object.hasOwn(ACTIONS, action))
+    if (!Object.hasOwn(ACTIONS, action)) {
       throw new UsageError(`say what to do; ${didYouMean(action, Object.keys(ACTIONS), 'add, passwd, remove or list')}`);
-    if (names.length !== (action === 'list' ? 0 : 1))
+    }
+    if (names.length !== (action === 'list' ? 0 : 1)) {
       throw new UsageError(action === 'list' ? 'list takes no name' : `${action} takes one name, and never a password`);
+    }
     if (values.role && action !== 'add') throw new UsageError('--role goes with add');
     const roles = [...new Set(values.role?.flatMap((list) => list.split(',')).map((role) => role.trim()))];
 

@@ -1,8 +1,9 @@
 /** The first 32 bits of the fractional part of a root of each of the first primes (FIPS 180-4, 4.2.2 and 5.3.3). */
 function rootFractions(count: number, root: (prime: number) => number): Int32Array {
   const primes: number[] = [];
-  for (let candidate = 2; primes.length < count; candidate++)
+  for (let candidate = 2; primes.length < count; candidate++) {
     if (primes.every((prime) => candidate % prime)) primes.push(candidate);
+  }
   return Int32Array.from(primes, (prime) => (root(prime) % 1) * 2 ** 32);
 }
 

@@ -35,8 +35,9 @@ export function authorizationClass(spec: {
 }
 
 export function requireArguments(args: readonly string[], example: string): void {
-  if (args.length === 0)
+  if (args.length === 0) {
     throw new SettingError('the list in brackets is empty, so nobody could pass', `name what is enough, as in ${example}`);
+  }
 }
 
 export function isPermitted(identity: Identity, required: Permission, { trace }: Visit): boolean {

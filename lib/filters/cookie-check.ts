@@ -25,8 +25,9 @@ export function viaCookieCheck(visit: Visit, next: string, site: Site): string {
 /** Goes on to `?to=` if the session cookie came back, and otherwise says so, where the login would loop. */
 export function cookieCheckRoute(site: Site): Route {
   return (visit) => {
-    if (!visit.subject)
+    if (!visit.subject) {
       return refusal(visit.request, { status: 400, code: 'cookiesBlocked', loginUrl: publicUrl(site.loginUrl, site) });
+    }
     const next = visit.query.get('to') ?? '';
     return redirect(isLocalPath(next) ? next : publicUrl('/', site));
   };

@@ -38,8 +38,9 @@ export class FormLogin {
   ) {}
 
   readonly show: Route = async (visit) => {
-    if (visit.request.method === 'GET' || visit.request.method === 'HEAD')
+    if (visit.request.method === 'GET' || visit.request.method === 'HEAD') {
       return this.#page(visit, 200, {}, await showsCaptcha(visit, this.form));
+    }
     return refusal(visit.request, { status: 405, code: 'methodNotAllowed' }, ['Allow', 'GET, HEAD, POST']);
   };
 
@@ -62,8 +63,9 @@ export class FormLogin {
         gate,
       );
       if (outcome.failure && outcome.retryAfterSeconds) visit.replyHeaders.push('Retry-After', String(outcome.retryAfterSeconds));
-      if (outcome.failure)
+      if (outcome.failure) {
         return await this.#failed(visit, outcome.failure, typed, wantsJson, fields.has(this.form.captchaParam));
+      }
       visit.fault = outcome.fault;
       visit.knownSubject = await services.sessions.start(visit, outcome.identity, { remember: typed.rememberMe });
       const next = takeReturnAddress(visit) ?? publicUrl(this.form.successUrl, this.site);
@@ -90,8 +92,9 @@ export class FormLogin {
     // The account may call for one where the address does not, so a form that had one keeps it.
     const captcha =
       this.form.captcha !== 'never' && (hadCaptcha || failure === 'captchaRequired' || (await showsCaptcha(visit, this.form)));
-    if (wantsJson)
+    if (wantsJson) {
       return json(status, 'loginFailed', { status, authenticated: false, error: problem, captchaUrl: this.#captchaUrl(captcha) });
+    }
     if (!this.appDrawsPage) return this.#page(visit, status, { ...typed, problem }, captcha);
     const target = publicUrl(this.loginUrl, this.site).replace(/#.*/, '');
     return { action: 'showAppLogin', target, failure: `org.apache.shiro.authc.${exception}` };

@@ -68,10 +68,11 @@ export function headerLoginFilter(settings: Settings<typeof headerLoginPropertie
         const offered = ofScheme.test(authorization);
         visit.dropAuthorization ||= offered;
         if ((methods && !methods.has(method)) || isAuthenticated(visit.knownSubject)) return undefined;
-        if (offered)
+        if (offered) {
           return andThen(scheme.logIn(authorization.slice(scheme.name.length).trim(), visit), (outcome) =>
             conclude(visit, outcome),
           );
+        }
         if (permissive || isAuthenticated(visit.subject)) return undefined;
         if (!settings.allowPreFlightRequests || visit.adviceOnly || !isPreflight(visit.request)) return challenge(visit);
         visit.headersOnly = true;

@@ -18,8 +18,9 @@ export const logoutClass = defineClass({
     enabled,
     bind: (_, site) => async (visit) => {
       const { request, services } = visit;
-      if (postOnlyLogout && request.method !== 'POST')
+      if (postOnlyLogout && request.method !== 'POST') {
         return refusal(request, { status: 405, code: 'methodNotAllowed' }, ['Allow', 'POST']);
+      }
       await services.sessions.logOut(visit);
       const next = publicUrl(redirectUrl, site);
       return isScript(request) ? json(200, 'logout', { authenticated: false, redirectUrl: next }) : redirect(next, 'logout');

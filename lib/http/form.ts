@@ -31,8 +31,9 @@ export async function readForm({ headers, readBody }: RequestDescription): Promi
   if (type !== '' && !isJson && !/^(?:application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(type)) {
     throw new RequestError('The body must be urlencoded, multipart or JSON.');
   }
-  if (!readBody)
+  if (!readBody) {
     throw new RequestError('The form did not reach the gateway: the front proxy must send login posts straight to it.');
+  }
   const body = await readBody(LARGEST_FORM);
   try {
     return { fields: firstOfEach(await entriesOf(body, type, isJson)), isJson };

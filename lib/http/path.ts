@@ -70,8 +70,9 @@ export function canonicalPath(target: string, checks: PathChecks): CanonicalPath
   let sent = queryAt < 0 ? target : target.slice(0, queryAt);
   if (sent[0] !== '/') refuse('no leading slash');
   if (target.includes('#')) refuse('a raw #');
-  if (PLAIN.test(sent) && !sent.includes('/.') && !sent.includes('//'))
+  if (PLAIN.test(sent) && !sent.includes('/.') && !sent.includes('//')) {
     return { path: sent, alternatives: NONE, forwarded: target };
+  }
 
   sent = sent.replace(/^\/+/, '/').replace(/;jsessionid=[^/;]*$/i, '');
   const decoded = decodeOnce(sent);

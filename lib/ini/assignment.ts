@@ -61,8 +61,9 @@ export function readAssignment(assignment: Assignment, scope: Scope): unknown {
   }
   const isMap = property.form === 'value' && property.keyed;
   refuseAmbiguous(entry, { semicolonsSeparate: isMap });
-  if (mapKey !== undefined && !isMap)
+  if (mapKey !== undefined && !isMap) {
     throw new SettingError(`${owner.name}.${name} is not a map`, 'remove the [...] from the key');
+  }
   if (property.form === 'reference') return readReference(property, entry.value, scope);
   if (entry.value === 'null') return property.default;
   if (REFERENCE.test(entry.value)) {

@@ -8,8 +8,9 @@ export type Expand = (text: string) => string;
 
 export function expander(env: NodeJS.ProcessEnv, folder: string): Expand {
   const lookUp = (expression: string): string => {
-    if (expression.startsWith('file:'))
+    if (expression.startsWith('file:')) {
       return decode(readNamedFile(resolve(folder, expression.slice('file:'.length))).content).replace(/\r?\n$/, '');
+    }
     const [, name, fallback] = /^(?:env:)?([A-Za-z_][\w.]*)(?::-(.*))?$/s.exec(expression) ?? [];
     if (name === undefined || fallback?.includes('${')) {
       throw new SettingError(

@@ -56,8 +56,9 @@ function withoutTrailingComment(line: string, before: string): string {
 const LONGEST_ENTRY = 1024 * 1024;
 
 function addEntry(section: Section, text: string, where: Omit<Entry, 'key' | 'value'>, diagnostics: Diagnostics): void {
-  if (text.length > LONGEST_ENTRY)
+  if (text.length > LONGEST_ENTRY) {
     return diagnostics.error(where, 'the line is longer than 1 MB', 'check that this is the right file');
+  }
   const [key, value] = splitEntry(text);
   if (key === '' || value === '') {
     // A lone word may be a password that lost its line.

@@ -15,8 +15,9 @@ export function valueOf(written: string, expand: Expand, folder: string): Value 
         .filter((pair) => pair.trim() !== '')
         .map((pair) => {
           const [key = '', ...rest] = splitOutsideQuotes(pair, ':');
-          if (rest.length === 0)
+          if (rest.length === 0) {
             throw new SettingError('a map entry has no ":"', 'write key:value, key:value and quote any part that has a comma');
+          }
           return [expand(unquote(key)), expand(unquote(rest.join(':')))];
         }),
     path: () => resolveNamedPath(folder, text()),

@@ -25,8 +25,9 @@ export class Sink {
   }
 
   add(line: string, isRoutine: boolean): void {
-    if (!this.output.writable || this.output.writableLength + this.#batch.length > (isRoutine ? ROOM.routine : ROOM.other))
+    if (!this.output.writable || this.output.writableLength + this.#batch.length > (isRoutine ? ROOM.routine : ROOM.other)) {
       return void this.dropped++;
+    }
     this.#batch += line;
     if (!isRoutine || this.#batch.length >= FULL_BATCH) this.flush();
     else if (this.#batch === line) this.#timer.refresh();

@@ -66,11 +66,12 @@ function chunk(type: string, data: Buffer): Buffer {
 export function drawCaptcha(answer: string): Buffer {
   const canvas = new Canvas();
   [...answer].forEach((sign, index) => drawSign(canvas, sign, ((index + 1) * WIDTH) / (answer.length + 1) + between(-3, 3)));
-  for (let line = 0; line < 2; line++)
+  for (let line = 0; line < 2; line++) {
     canvas.stroke(
       [0, 0.5, 1].map((along): Point => [along * WIDTH, between(10, HEIGHT - 10)]),
       0.7,
     );
+  }
   const header = Buffer.from([0, 0, 0, WIDTH, 0, 0, 0, HEIGHT, 8, 0, 0, 0, 0]);
   const signature = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
   return Buffer.concat([

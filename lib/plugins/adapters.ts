@@ -17,8 +17,9 @@ export function checkedRealm(realm: Realm, name: string): Realm {
   const misshapen = (what: string): UnavailableError => new UnavailableError(`realm ${name} returned ${what}`);
   const names = (list: unknown): string[] => {
     if (list === undefined || list === null) return [];
-    if (Array.isArray(list) && list.every((item) => typeof item === 'string' || typeof item === 'number'))
+    if (Array.isArray(list) && list.every((item) => typeof item === 'string' || typeof item === 'number')) {
       return list.map(String);
+    }
     throw misshapen('roles or permissions that are not an array of text');
   };
   return {
@@ -27,8 +28,9 @@ export function checkedRealm(realm: Realm, name: string): Realm {
       if (!account) return undefined;
       if (typeof account.name !== 'string' || account.name === '') throw misshapen('an account without a name');
       if (typeof (account.password ?? '') !== 'string') throw misshapen('a password that is not text');
-      if (typeof (account.salt ?? '') !== 'string' && !(account.salt instanceof Uint8Array))
+      if (typeof (account.salt ?? '') !== 'string' && !(account.salt instanceof Uint8Array)) {
         throw misshapen('a salt that is neither text nor bytes');
+      }
       return {
         ...account,
         name: account.name,
@@ -60,8 +62,9 @@ export function pluginMatcher(made: PluginMatcher, { timeout }: { timeout: numbe
     // Its format is its own, so there is nothing to warn of.
     strength: () => 'strong',
     async hash(password, salt) {
-      if (!made.hash)
+      if (!made.hash) {
         throw new AccountError('unwritable', `the plug-in ${name} has no hash(), so it cannot make a stored password`);
+      }
       return withinTime(`matcher ${name}`, timeout, () => made.hash!(password, salt));
     },
   };

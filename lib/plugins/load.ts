@@ -20,8 +20,9 @@ function isPlugin(exported: unknown): exported is Plugin {
 }
 
 async function loadPlugin(path: string): Promise<ClassSpec<unknown>> {
-  if (!existsSync(path))
+  if (!existsSync(path)) {
     throw new SettingError(`there is no file ${path}`, "check the path; a relative one starts at the INI file's folder");
+  }
   let reason: string | undefined;
   const module = await withinTime(
     'it',

@@ -34,11 +34,12 @@ function classOf<Made extends { close?(): unknown }, T, P extends Properties>(
 ): ClassSpec<T> {
   const own = Object.entries(plugin.properties ?? {});
   const taken = own.find(([name]) => Object.hasOwn(shared, name));
-  if (taken)
+  if (taken) {
     throw new SettingError(
       `the plug-in declares "${taken[0]}", which every ${kind.name} has already`,
       'give its property another name',
     );
+  }
   return defineClass({
     names: [],
     kind,
@@ -60,13 +61,15 @@ function classOf<Made extends { close?(): unknown }, T, P extends Properties>(
         );
       }
       if (made instanceof Promise) made.catch(() => undefined);
-      if (typeof made?.[method] !== 'function')
+      if (typeof made?.[method] !== 'function') {
         throw new SettingError(
           `the plug-in made no ${kind.name}`,
           `create must return an object with ${method}(), not a promise`,
         );
-      if (made.close)
+      }
+      if (made.close) {
         context.manage({ name, close: async () => void (await withinTime(`plug-in ${name}`, 5000, () => made.close!())) });
+      }
       return adapt(made, settings, context);
     },
   });

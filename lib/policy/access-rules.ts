@@ -81,8 +81,9 @@ function compileRows(rows: readonly RuleRow[], context: RuleContext): Rule[] {
   }));
   // Whoever may write to the table is not thereby allowed to read the gateway's environment and files.
   const rules = compileEntries(entries, { ...context, expand: (text) => text }, diagnostics);
-  for (const { pattern, place } of rules)
+  for (const { pattern, place } of rules) {
     if (pattern[0] !== '/') diagnostics.error(place, 'the pattern matches nothing', 'start it with /');
+  }
   if (diagnostics.hasErrors) throw new ConfigError(diagnostics.all);
   return rules;
 }

@@ -12,8 +12,9 @@ function guardingNames(admin: AccountAdmin, others: readonly ConfiguredRealm[]):
     async add(name, password, roles) {
       checkNames(name, roles);
       for (const other of others) {
-        if (await other.realm.findAccount(name))
+        if (await other.realm.findAccount(name)) {
           throw new AccountError('duplicate', `there is a user "${name}" in the realm ${other.name} already`);
+        }
       }
       await admin.add(name, password, roles);
     },
@@ -36,7 +37,8 @@ export function chooseAccountRealm(
       isFile: chosen.roster !== undefined,
     };
   }
-  if (changeable.length === 0)
+  if (changeable.length === 0) {
     throw new AccountError('invalid', 'none of the realms in use can be changed; only [users], IniRealm and JdbcRealm can');
+  }
   throw new AccountError('invalid', `name the realm: one of ${changeable.map((realm) => realm.name).join(', ')}`);
 }

@@ -37,8 +37,9 @@ export const jwtProperty = checkedGroup({
   },
   create({ header, ...settings }, context): JwtSettings | undefined {
     if (header !== undefined) return { header, ...settings };
-    if (context.lastSet('key', 'lifetime', 'issuer', 'audience'))
+    if (context.lastSet('key', 'lifetime', 'issuer', 'audience')) {
       throw new SettingError('the token has no header to go in', 'add gateway.jwt.header = Remote-Jwt');
+    }
     return undefined;
   },
 });

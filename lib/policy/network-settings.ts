@@ -32,11 +32,12 @@ export const tlsListener = checkedGroup({
   },
   create({ listen, cert, key }): TlsSettings | undefined {
     if (!listen && !cert && !key) return undefined;
-    if (!listen || !cert || !key)
+    if (!listen || !cert || !key) {
       throw new SettingError(
         'the TLS listener is only partly set',
         'set gateway.tls.listen, gateway.tls.cert and gateway.tls.key',
       );
+    }
     const keyPair = { cert: cert.content, key: key.content };
     try {
       createSecureContext(keyPair);

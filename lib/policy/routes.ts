@@ -35,8 +35,9 @@ export function routeFinder({ site, filters, defaultForm, gateway }: RouteOption
   const posts = new Map(logins);
   for (const action of gateway.loginActions) {
     const key = pathKey(pathOfUrl(action)!, site);
-    if (!posts.has(key))
+    if (!posts.has(key)) {
       posts.set(key, new FormLogin(pathOfUrl(site.loginUrl) ? site.loginUrl : action, defaultForm, site, appDrawsPage));
+    }
   }
   const own = new Map<string, Route>([
     [COOKIE_CHECK_PATH, cookieCheckRoute(site)],

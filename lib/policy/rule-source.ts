@@ -21,10 +21,12 @@ export const ruleSource = checkedGroup({
   },
   create({ dataSource, query, refresh, timeout }, context): RuleSource | undefined {
     if (!dataSource && query === undefined) return undefined;
-    if (!dataSource || query === undefined)
+    if (!dataSource || query === undefined) {
       throw new SettingError('the rule table is only partly set', 'set gateway.rules.dataSource and gateway.rules.query');
-    if (!/\border\s+by\b/i.test(query))
+    }
+    if (!/\border\s+by\b/i.test(query)) {
       context.warn('unordered-rules', 'the first match wins, but this query has no order', 'add an ORDER BY', 'query');
+    }
     const fetch = async (): Promise<RuleRow[]> =>
       (await dataSource.query(query, [], timeout)).rows.map(([key, chain]) => [
         key?.toString().trim() ?? '',

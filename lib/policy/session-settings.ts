@@ -35,11 +35,12 @@ export function sessionSettingsOf(
     appCookies: [],
   };
   const own = ownCookieNames(settings);
-  if (own.size < 4)
+  if (own.size < 4) {
     throw new SettingError(
       "two of the gateway's cookies have the same name",
       'give the session and remember-me cookies a name each',
     );
+  }
 
   // A cookie is only replaced under its own path, and servlet containers differ on the trailing slash.
   const paths = contextPath ? [contextPath, `${contextPath}/`, '/'] : ['/'];

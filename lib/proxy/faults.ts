@@ -32,8 +32,9 @@ export function isClosedConnection(error: Error): boolean {
 export function judgeFault(error: Error, lenient: boolean, midReply: boolean): { status: 502 | 504; message: string } {
   if (error instanceof UpstreamTimeout) return { status: 504, message: error.message };
   if (error instanceof ConnectError) return { status: 502, message: error.message };
-  if (!isMalformed(error) || (midReply && /LENGTH|EOF/.test(codeOf(error) + error.message)))
+  if (!isMalformed(error) || (midReply && /LENGTH|EOF/.test(codeOf(error) + error.message))) {
     return { status: 502, message: `the app broke off (${describeFault(error)})` };
+  }
   const mend = lenient ? 'even under gateway.upstreamParsing = lenient' : 'gateway.upstreamParsing = lenient may accept it';
   return { status: 502, message: `the app's reply is not valid HTTP (${error.message}); ${mend}` };
 }

@@ -86,9 +86,9 @@ export class HttpProxyForwarder implements Forwarder {
         pool.addRequest(request, options);
       },
     });
-    if (tunnel)
+    if (tunnel) {
       this.#proxy.ws(blankRequest(undefined, { upgrade: 'websocket' }), tunnel, Buffer.alloc(0), { agent }, () => undefined);
-    else this.#proxy.web(blankRequest(body), {} as ServerResponse, { agent, method }, () => undefined);
+    } else this.#proxy.web(blankRequest(body), {} as ServerResponse, { agent, method }, () => undefined);
     this.#listen(request, tunnel, receiver);
   }
 

@@ -91,8 +91,15 @@ export class RequestHeaders {
 
   #classify(name: string): Treatment {
     const folded = foldHeaderName(name);
-    if (this.#reserved.has(folded) || HOP_BY_HOP.has(folded) || isProxysWord(folded) || folded === 'host' || folded === 'expect')
+    if (
+      this.#reserved.has(folded) ||
+      HOP_BY_HOP.has(folded) ||
+      isProxysWord(folded) ||
+      folded === 'host' ||
+      folded === 'expect'
+    ) {
       return 'drop';
+    }
     if (folded === 'cookie' || folded === 'authorization') return folded;
     if (folded === 'content-length' && name.toLowerCase() !== folded) return 'drop';
     return folded.startsWith('content-') ? 'aboutBody' : 'pass';

@@ -28,10 +28,11 @@ class LazyForwarder implements Forwarder {
 
   send(outgoing: Outgoing, receiver: Receiver): void {
     if (this.#loaded) this.#loaded.send(outgoing, receiver);
-    else
+    else {
       this.load()
         .then((forwarder) => forwarder.send(outgoing, receiver))
         .catch((error: Error) => receiver.fail(error));
+    }
   }
 
   close(): void {

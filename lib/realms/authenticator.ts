@@ -78,8 +78,9 @@ export class Authenticator {
       try {
         const owner = await source.realm.findTokenOwner?.(token);
         const account = owner === undefined ? undefined : await source.realm.findAccount(owner);
-        if (account)
+        if (account) {
           return account.locked ? { failure: 'lockedAccount' } : { identity: await this.identities.of([{ source, account }]) };
+        }
       } catch (error) {
         fault = error as Error;
       }

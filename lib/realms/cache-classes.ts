@@ -32,13 +32,14 @@ export const cacheManagerClasses = [
         (path) => path && existsSync(path),
       );
       if (found) return { limitsOf: readEhcache(readNamedFile(found)) };
-      if (named)
+      if (named) {
         context.warn(
           'no-ehcache',
           `${fileName} was not found, so gateway.cache applies`,
           'put it beside the INI file',
           'cacheManagerConfigFile',
         );
+      }
       return {};
     },
   }),

@@ -37,8 +37,9 @@ class Draft {
     this.raw = new RawLines(bytes, encoding);
     this.section = parseIni(decode(bytes, encoding), file, diagnostics).find(({ name }) => name.toLowerCase() === 'users');
     this.users = readRoster({ users: [...(this.section?.entries.values() ?? [])], roles: [] }, expand, diagnostics).users;
-    if (diagnostics.hasErrors)
+    if (diagnostics.hasErrors) {
       throw new AccountError('invalid', `${file} would not load like this: ${diagnostics.all[0]!.message}`);
+    }
   }
 
   entryOf(name: string): Entry {
@@ -49,8 +50,9 @@ class Draft {
 
   encode(text: string): string {
     const encoded = this.raw.encode(text);
-    if (encoded === undefined)
+    if (encoded === undefined) {
       throw new AccountError('invalid', `only ASCII can be written to ${this.file}; save it as UTF-8 first`);
+    }
     return encoded;
   }
 

@@ -37,8 +37,9 @@ function parseUser(entry: Entry, expand: Expand): ListedUser {
   refuseAmbiguous(entry);
   const field = passwordField(entry.value);
   const password = expand(unquote(field));
-  if (password === '')
+  if (password === '') {
     throw new SettingError('the password is empty', 'write name = password, role, role; check any variable that it uses');
+  }
   if (/^'.*'$/s.test(password) && isCryptString(password.slice(1))) {
     throw new SettingError(
       'single quotes do not quote anything, so the hash would count as a plain password',

@@ -20,28 +20,31 @@ export const tokenRealmClass = defineClass({
     const owners = new Map<string, string>();
     for (const [name, digests] of hashes) {
       for (const digest of splitList(digests.toLowerCase())) {
-        if (!/^[\da-f]{64}$/.test(digest))
+        if (!/^[\da-f]{64}$/.test(digest)) {
           throw new SettingError(
             `the hash for "${name}" is not 64 hex digits`,
             'make it with: printf %s "$TOKEN" | sha256sum',
             'hashes',
           );
-        if (owners.has(digest))
+        }
+        if (owners.has(digest)) {
           throw new SettingError(
             `"${name}" has the same token as "${owners.get(digest)}"`,
             'give each a token of its own',
             'hashes',
           );
+        }
         owners.set(digest, name);
       }
     }
     const stray = [...roles.keys()].find((name) => !hashes.has(name));
-    if (stray !== undefined)
+    if (stray !== undefined) {
       throw new SettingError(
         `"${stray}" has roles but no token`,
         didYouMean(stray, hashes.keys(), `add ${context.name}.hashes[${stray}]`),
         'roles',
       );
+    }
     const granted = new Map(Array.from(roles, ([name, list]) => [name, splitList(list)]));
     return {
       name: context.name,

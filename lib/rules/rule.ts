@@ -27,8 +27,9 @@ export interface RuleContext {
 /** A rule for GET covers HEAD, which an app answers with the same code. */
 export function methodSet(names: readonly string[]): ReadonlySet<string> {
   for (const name of names) {
-    if (!METHODS.includes(name))
+    if (!METHODS.includes(name)) {
       throw new SettingError(`"${name}" is not an HTTP method`, didYouMean(name, METHODS, 'write a method such as POST'));
+    }
   }
   return new Set(names.includes('GET') ? [...names, 'HEAD'] : names);
 }

@@ -78,8 +78,9 @@ export class RuleTable<Rule extends Routable> {
   }
 
   #earliest(positions: readonly number[], method: string, first: number): number {
-    for (const position of positions)
+    for (const position of positions) {
       if (position < first && (this.rules[position]!.methods?.has(method) ?? true)) return position;
+    }
     return first;
   }
 

@@ -22,8 +22,9 @@ export class IdleClients {
   }
 
   sweep(): void {
-    for (const [socket, latest] of this.#latest)
+    for (const [socket, latest] of this.#latest) {
       if (latest.response.writableEnded && ++latest.idleSweeps >= IDLE_SWEEPS) socket.destroy();
+    }
   }
 
   /** Node's closeIdleConnections would also cut a reply that has ended but is not yet flushed. */

@@ -63,8 +63,9 @@ export class Reloader {
       await this.#endSessionsOf(removedUsers(previous, next));
       const known = new Set(previous.diagnostics.map(({ message }) => message));
       this.#logFindings(next.diagnostics.filter(({ severity, message }) => severity === 'warning' && !known.has(message)));
-      for (const setting of fixed)
+      for (const setting of fixed) {
         runtime.log.write('warn', 'restartNeeded', { setting, message: 'its old value stays until a restart' });
+      }
       return this.#conclude('applied', cause);
     } catch (error) {
       if (error instanceof ConfigError) this.#logFindings(error.diagnostics.filter(({ severity }) => severity === 'error'));

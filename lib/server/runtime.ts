@@ -78,8 +78,9 @@ export class Runtime implements Lasting {
     this.log.write(type === 'lockout' ? 'warn' : 'info', type, fields);
     this.metrics?.event(type);
     if (type === 'sessionStop' || type === 'logout') this.streams.recheckSoon();
-    for (const notify of this.live.policy.listenersOf(event))
+    for (const notify of this.live.policy.listenersOf(event)) {
       notify({ ...event }).catch((error: unknown) => this.log.fault(error));
+    }
   };
 
   warnOfUntrustedProxy(address: string): void {

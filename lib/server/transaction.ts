@@ -51,8 +51,9 @@ export class Transaction implements Passage {
     try {
       if (hasBody(incoming)) watchBody(this, timeouts.clientBody, () => this.#onStall());
       const described = describeRequest(incoming, trustedProxies, (limit) => this.#readBody(limit));
-      if (!described.proxied && incoming.headers['x-forwarded-for'] !== undefined)
+      if (!described.proxied && incoming.headers['x-forwarded-for'] !== undefined) {
         this.runtime.warnOfUntrustedProxy(described.clientAddress);
+      }
       const convention = forwardAuth !== 'off' && isForwardAuth(described) ? forwardAuth : undefined;
       const request = (record.request = this.request = convention ? originalRequest(described, convention) : described);
       this.#access = live.access;
@@ -84,11 +85,12 @@ export class Transaction implements Passage {
 
   onReply(lasting: boolean): void {
     this.#record.replyBegan();
-    if (lasting)
+    if (lasting) {
       this.response.on(
         'close',
         this.runtime.streams.add(this.request, this.decision.subject, this.incoming.socket, this.#access),
       );
+    }
   }
 
   onFault(error: Error): void {

@@ -24,9 +24,9 @@ function nextReport<Type extends Report['type']>(worker: Worker, type: Type): Pr
     const onMessage = (report: Report): void => {
       if (report.type !== type && report.type !== 'failed') return;
       worker.off('message', onMessage).off('exit', onExit);
-      if (report.type === 'failed')
+      if (report.type === 'failed') {
         reject(Object.assign(new Error(report.message), { code: report.code, syscall: report.syscall }));
-      else resolve(report as Extract<Report, { type: Type }>);
+      } else resolve(report as Extract<Report, { type: Type }>);
     };
     worker.on('message', onMessage).once('exit', onExit);
   });

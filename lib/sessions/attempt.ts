@@ -58,8 +58,9 @@ export class Attempt {
     await Promise.all(
       this.#held.splice(0).map(async ({ key, scope, attempt, rule }) => {
         if (only && scope !== only) return counters.release(key, attempt, false);
-        if (await counters.fail(key, attempt, rule))
+        if (await counters.fail(key, attempt, rule)) {
           emit({ type: 'lockout', user: scope === 'pair' ? user : undefined, address: this.address, reason: scope });
+        }
       }),
     );
   }

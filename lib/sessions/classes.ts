@@ -69,8 +69,9 @@ export const sessionManagerClass = defineClass({
         'sessionIdCookieEnabled',
       );
     }
-    if (globalSessionTimeout === 0)
+    if (globalSessionTimeout === 0) {
       throw new SettingError('every session would end at once', 'write milliseconds, or -1 for never', 'globalSessionTimeout');
+    }
     return { idleTimeout: globalSessionTimeout < 0 ? Infinity : globalSessionTimeout, cookie: sessionIdCookie, store, listeners };
   },
 });

@@ -21,15 +21,18 @@ export const cookieClass = defineClass({
     ...ignored(['comment', 'version', 'value'], 'browsers have no use for it'),
   },
   create({ name, domain, path, maxAge, httpOnly, secure, sameSite }) {
-    if (name !== undefined && !isCookieName(name))
+    if (name !== undefined && !isCookieName(name)) {
       throw new SettingError('this is not a cookie name', 'use letters, digits, _ and -', 'name');
+    }
     if (domain !== undefined && !isDomain(domain.replace(/^\./, ''))) {
       throw new SettingError('this is not a domain', 'write a name such as example.org', 'domain');
     }
-    if (path !== undefined && !/^\/[!-:=-~]*$/.test(path))
+    if (path !== undefined && !/^\/[!-:=-~]*$/.test(path)) {
       throw new SettingError('this is not a cookie path', 'write a path such as /app', 'path');
-    if (maxAge === 0)
+    }
+    if (maxAge === 0) {
       throw new SettingError('a browser drops a cookie with this age at once', 'write -1, or a number of seconds', 'maxAge');
+    }
     return (defaults) => ({
       name: name ?? defaults.name,
       domain,

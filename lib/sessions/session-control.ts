@@ -51,8 +51,9 @@ export class SessionControl {
   }
 
   async sweep(): Promise<void> {
-    for (const { user, handle } of await this.store.collectExpired(this.limits))
+    for (const { user, handle } of await this.store.collectExpired(this.limits)) {
       this.emit({ type: 'sessionExpiry', user, session: handle });
+    }
   }
 
   async #forget({ user, rememberSerial }: Pick<Session, 'user' | 'rememberSerial'>): Promise<void> {

@@ -87,8 +87,9 @@ export class SessionManager {
     const userChanged = previous === undefined ? cookieOf(exchange, sessionCookie) !== undefined : previous !== user;
     if (userChanged) this.#expireAppCookies(exchange);
     sendCookie(exchange, sessionCookie, id);
-    if (remembered || cookieOf(exchange, rememberCookie) !== undefined)
+    if (remembered || cookieOf(exchange, rememberCookie) !== undefined) {
       sendCookie(exchange, rememberCookie, remembered?.value ?? '');
+    }
     return { identity, by: 'session', id, session };
   }
 

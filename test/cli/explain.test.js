@@ -26,8 +26,9 @@ t.test('the path, the rule, near misses and each verdict', async (t) => {
     /^filter +user passes$/m,
     /stops it: lacks the role editor; lacks the role auditor/,
     /^refused: 403/m,
-  ])
+  ]) {
     t.match(stdout, line);
+  }
   t.match(await explain('--user', 'eli', '--method', 'post', '/articles/1/2'), {
     code: 0,
     stdout: 'articles:write is granted by articles:write of the role editor',
@@ -59,8 +60,9 @@ t.test('exit codes', async (t) => {
     [2, '--user', 'elli', '/'],
     [2, 'articles'],
     [2],
-  ])
+  ]) {
     t.equal((await explain(...args)).code, code, args.join(' '));
+  }
 });
 
 t.test('the matrix', async (t) => {

@@ -47,7 +47,8 @@ t.test('every command has help with examples', async (t) => {
     .split('\n\n')[0]
     .match(/(?<=^ {2})\w+/gm);
   t.equal(commands.length, 6);
-  for (const name of commands)
+  for (const name of commands) {
     t.match(await cli([name, '--help']), { code: 0, stdout: new RegExp(`Examples:\n.*shiro-gateway ${name}`) }, name);
+  }
   t.match(await cli(['--version']), { code: 0, stdout: /^\d+\.\d+\.\d+\n$/ });
 });

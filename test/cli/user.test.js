@@ -65,8 +65,9 @@ t.test('any name and role reads back, and edits at the same time lose nothing', 
   const admin = await adminOf(config);
   const odd = (end) => `${text([...'#;[]=:, "\\$é名\'', '{', 'a'], 5).trim()}${end}`;
   const accounts = Array.from({ length: 60 }, (_, index) => ({ name: odd(index).replaceAll(',', '.'), roles: [odd('r')] }));
-  for (let at = 0; at < accounts.length; at += 4)
+  for (let at = 0; at < accounts.length; at += 4) {
     await Promise.all(accounts.slice(at, at + 4).map(({ name, roles }) => admin.add(name, 'pw', roles)));
+  }
   const sorted = (list) => list.toSorted((a, b) => a.name.localeCompare(b.name));
   t.strictSame(sorted(await (await adminOf(config)).list()), sorted(accounts));
 });

@@ -45,8 +45,9 @@ GET/read = authc
     ['GET', '/api/x', 'anonymous', 'ada', 'eli', 'gus'],
     ['HEAD', '/read', 302, 'ada', 'eli', 'gus'],
     ['GET', '/.shiro/nothing', 404, 404, 404, 404],
-  ])
+  ]) {
     t.strictSame(await Promise.all(people.map((person) => person.seenAs(path, { method }))), expected, `${method} ${path}`);
+  }
   t.equal(
     await people[0].seenAs('/local', { headers: { 'x-forwarded-for': '192.0.2.1' } }),
     403,
@@ -67,8 +68,9 @@ t.test("urlPerms: a path's own signs never widen it", async (t) => {
     ['GET', '/a:x'],
     ['GET', '/a,/a'],
     ['GET', '/*'],
-  ])
+  ]) {
     t.equal(await answer(method, path), 403, path);
+  }
 });
 
 t.test('Basic', async (t) => {
@@ -82,8 +84,9 @@ t.test('Basic', async (t) => {
   const browser = gateway.visitor({ headers: { ...headers, 'sec-fetch-mode': 'navigate' } });
   t.same((await browser.send('/api')).cookies, [], 'none under noSessionCreation');
   t.match((await browser.send('/')).cookies, [/^shiro_session=/]);
-  for (const path of ['/', '/open'])
+  for (const path of ['/', '/open']) {
     t.notOk((await browser.send(path)).json.headers.authorization, `the password stays here on ${path}`);
+  }
   t.equal(
     (await gateway.request('/open', { headers })).json.headers.authorization,
     headers.authorization,

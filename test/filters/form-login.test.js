@@ -41,8 +41,9 @@ t.test('bodies', async (t) => {
     status: 401,
     json: { error: 'wrongCredentials' },
   });
-  for (const body of ['{"password":"lovelace', 'null'])
+  for (const body of ['{"password":"lovelace', 'null']) {
     t.match(await post('application/json', body), { status: 400, text: /not valid JSON/ });
+  }
   t.equal((await post('multipart/form-data; boundary=b', 'nonsense')).status, 400);
   t.equal((await post('application/x-www-form-urlencoded', 'a'.repeat(16_385))).status, 413);
   t.equal((await post('application/x-www-form-urlencoded', 'a'.repeat(16_385), { 'transfer-encoding': 'chunked' })).status, 413);

@@ -42,8 +42,9 @@ t.test('refusals name the check', async (t) => {
     ['/\xe9', 'UTF-8'],
     ['/100%', 'no escape'],
     ['*', 'leading slash'],
-  ])
+  ]) {
     t.throws(() => canonicalPath(target, CHECKS), { message: new RegExp(named) }, target);
+  }
   t.throws(() => canonicalPath('/%C3%A9', { ...CHECKS, blockNonAscii: true }), /blockNonAscii/);
 });
 
@@ -56,8 +57,9 @@ t.test('the app gets the bytes that were sent', async (t) => {
     ['/100%25', '/100%'],
     ['///a/b', '/a/b', '/a/b'],
     ['/a;JSESSIONID=1?q', '/a', '/a?q'],
-  ])
+  ]) {
     t.strictSame(canonicalPath(target, CHECKS), { path, forwarded, alternatives: [] }, target);
+  }
 });
 
 t.test('what passes means the same to a URL parser', async (t) => {
@@ -117,7 +119,8 @@ t.test('with the checks off, every reading must be allowed', async (t) => {
     '/x/%252e%252e/admin',
     '/x;a%2Fb/../admin',
     `/${encoded('ａ')}dmin`,
-  ])
+  ]) {
     t.equal(seenAs(await gateway.request(path)), 403, path);
+  }
   for (const path of ['/a;b=1/c', '/a%2Fb', '/a/../b', '/a%2541']) t.equal((await gateway.request(path)).json.url, path);
 });

@@ -46,8 +46,9 @@ t.test('whatever is written with escapes and continuations reads back', async (t
     const value = `v${text(['a', '=', ':', ' x', ',', '"', ';', '#', '值'], 8)}`;
     const line =
       key.replace(/[=: ]/g, '\\$&') + pick(['=', ' = ', ':', '\t', ' : ']) + value + pick(['w', '\\\n  w', '\\\r\n# note\r\nw']);
-    if (JSON.stringify(sectionsOf(`[s]\n${pick(['', '\t'])}${line}`)) !== JSON.stringify({ s: [[key, `${value}w`]] }))
+    if (JSON.stringify(sectionsOf(`[s]\n${pick(['', '\t'])}${line}`)) !== JSON.stringify({ s: [[key, `${value}w`]] })) {
       wrong.push(line);
+    }
   }
   t.same(wrong, []);
 });

@@ -55,8 +55,9 @@ t.test('a reader that stops neither stalls requests nor keeps the process, and t
   const gateway = await serve(t, ['--config', iniFile(INI), '--upstream', await serveApp(t)]);
   const head = `GET /${'a'.repeat(1000)} HTTP/1.1\r\nHost: a\r\nAccept: */*\r\nReferer: a\r\n`;
   const flood = async () => {
-    for (let batch = 0; batch < 60; batch++)
+    for (let batch = 0; batch < 60; batch++) {
       await rawExchange(gateway.url, `${`${head}\r\n`.repeat(99)}${head}Connection: close\r\n\r\n`);
+    }
   };
   gateway.child.stdout.pause();
   await flood();

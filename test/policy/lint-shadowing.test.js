@@ -53,8 +53,9 @@ t.test('no request reaches a rule that is called shadowed', async (t) => {
     found += shadowed.length;
     if (
       shadowed.some((rule) => reached.has(rule) || shadowsOf(rule, table).some((by) => rules.indexOf(by) > rules.indexOf(rule)))
-    )
+    ) {
       wrong.push(rules);
+    }
   }
   t.same(wrong, []);
   t.ok(found > 200, `${found} were found`);

@@ -117,12 +117,13 @@ onBothForwarders('conflicting framing gets 400, and nothing reaches the app', as
     'Transfer-Encoding : chunked',
     'X: a\nTransfer-Encoding: chunked',
     'X: a\r\n folded',
-  ])
+  ]) {
     t.match(
       await rawExchange(url, `POST / HTTP/1.1\r\nHost: a\r\n${framing}\r\n\r\n0\r\n\r\n`),
       /^HTTP\/1.1 400/,
       JSON.stringify(framing),
     );
+  }
   t.equal(reached, 0);
 });
 
@@ -198,8 +199,9 @@ onBothForwarders('sloppy replies', async (t, start, parsing) => {
     const gateway = await start({ app: replying(sloppy) });
     const reply = await gateway.request('/');
     if (parsing === 'lenient') t.equal(reply.text, 'ok', JSON.stringify(sloppy));
-    else
+    else {
       t.match([reply.status, gateway.logged('upstreamFault')], [502, [{ message: /upstreamParsing/ }]], JSON.stringify(sloppy));
+    }
   }
   for (const broken of [
     'nonsense\r\n\r\n',

@@ -25,8 +25,9 @@ t.test('an upgrade goes through the same decision', async (t) => {
   t.equal(await outcome('/admin', { cookie }), 403);
   t.equal(await outcome('/', { cookie, origin: gateway.url }), 'eli');
   t.equal(await outcome('/', { cookie, origin: 'https://portal.test' }), 'eli');
-  for (const origin of ['http://other.test', 'http://127.0.0.1:1', 'null'])
+  for (const origin of ['http://other.test', 'http://127.0.0.1:1', 'null']) {
     t.equal(await outcome('/', { cookie, origin }), 403, origin);
+  }
   t.equal(await outcome('/api', basic('ada:lovelace')), 'ada');
   await t.resolves(
     eventually(() => app.sockets.clients.size === 0),

@@ -10,8 +10,9 @@ t.strictSame(
   ],
   'one pair of quotes groups nothing',
 );
-for (const chain of ['authc roles[a]', 'roles[a', 'roles[a]x', 'authc,,anon', '[a]', 'roles[a, perms[b]'])
+for (const chain of ['authc roles[a]', 'roles[a', 'roles[a]x', 'authc,,anon', '[a]', 'roles[a, perms[b]']) {
   t.throws(() => parseChain(chain), chain);
+}
 
 const { pick, several, text } = seeded(6);
 const chains = Array.from({ length: 1000 }, () =>

@@ -9,8 +9,9 @@ const matches = (pattern, path) => new RuleTable([{ pattern }], true).match('GET
 /** The plain, backtracking definition of a wildcard match over any two sequences. */
 function naive(pattern, items, star, fits) {
   if (pattern.length === 0) return items.length === 0;
-  if (pattern[0] === star)
+  if (pattern[0] === star) {
     return naive(pattern.slice(1), items, star, fits) || (items.length > 0 && naive(pattern, items.slice(1), star, fits));
+  }
   return items.length > 0 && fits(pattern[0], items[0]) && naive(pattern.slice(1), items.slice(1), star, fits);
 }
 const naiveSegment = (pattern, segment) => naive(pattern, segment, '*', (wanted, found) => wanted === '?' || wanted === found);

@@ -40,8 +40,9 @@ pid = ./pid.js${PEOPLE.replace('lovelace', '${file:secret}')}[urls]
   const ada = new Visitor(gateway.url);
   await ada.logIn('ada', 'lovelace', { rememberMe: 'on' });
   const servedBy = (pid, visitor) => eventually(async () => (await visitor.seenAs(`/?pid=${pid}`)) === 'ada');
-  for (const pid of pids())
+  for (const pid of pids()) {
     t.ok((await servedBy(pid, ada)) && (await servedBy(pid, ada.copy().restart())), 'by session, and remembered');
+  }
   t.match(gateway.stderr, /no cipherKey/);
 
   t.match(

@@ -60,9 +60,9 @@ export async function build(dockerfile, context) {
     else if (instruction === 'WORKDIR') mkdirSync(join(stage.root, (stage.workdir = text)), { recursive: true });
     else if (instruction === 'COPY') copy(text, stage, stages, context);
     else if (instruction === 'RUN') await run(text, stage);
-    else if (instruction === 'ENV')
+    else if (instruction === 'ENV') {
       Object.assign(stage.env, Object.fromEntries(text.split(/\s+/).map((pair) => pair.split('='))));
-    else if (instruction === 'USER') [stage.uid, stage.gid] = text.split(':').map(Number);
+    } else if (instruction === 'USER') [stage.uid, stage.gid] = text.split(':').map(Number);
     else if (instruction === 'HEALTHCHECK') stage.healthcheck = JSON.parse(text.split(' CMD ')[1]);
     else if (instruction === 'ENTRYPOINT') stage.entrypoint = JSON.parse(text);
     else if (instruction === 'EXPOSE') stage.port = Number(text);

@@ -58,8 +58,9 @@ export async function realmContract(t, { ini, files, removeAccount, outages = {}
       ['__proto__', 'x'],
       ['😀', 'x'],
       ['a'.repeat(5000), 'x'],
-    ])
+    ]) {
       t.equal((await gateway.visitor().logIn(name, password)).status, 401, JSON.stringify(name.slice(0, 20)));
+    }
   });
 
   for (const [name, { begin, end }] of Object.entries(outages)) {

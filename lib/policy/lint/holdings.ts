@@ -25,8 +25,9 @@ export class Holdings {
     for (const people of realms) for (const { roles } of people.values()) for (const role of roles) this.roles.add(role);
     for (const defined of roleTables(policy)) {
       for (const [role, { permissions }] of defined) {
-        if (this.roles.has(role))
+        if (this.roles.has(role)) {
           for (const text of permissions) this.#granted.set(text, parsePermission(text, policy.caseSensitivePermissions));
+        }
       }
     }
   }
@@ -59,8 +60,9 @@ export class Holdings {
 
   #indexHolders(): Map<string, Set<string>> {
     const holders = new Map(Array.from(this.roles, (role) => [role, new Set<string>()]));
-    for (const people of this.realms)
+    for (const people of this.realms) {
       for (const [name, { roles }] of people) for (const role of roles) holders.get(role)!.add(name);
+    }
     return holders;
   }
 }

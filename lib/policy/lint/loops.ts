@@ -81,13 +81,14 @@ export function lintLoops(linted: Linted, diagnostics: Diagnostics): void {
     for (const url of new Set(urls)) {
       const rule = loopFrom(linted, url, react);
       const path = url.replace(/[?#].*/, '');
-      if (rule)
+      if (rule) {
         diagnostics.warn(
           code,
           rule.place,
           `${visitor} who is sent to ${path} is redirected by this rule without end`,
           `put ${path} = anon first in [urls]`,
         );
+      }
     }
   };
   report(

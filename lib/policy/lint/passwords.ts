@@ -83,7 +83,8 @@ export function lintPasswords(linted: Linted, diagnostics: Diagnostics): void {
   );
   for (const realm of realms) {
     // That matcher has a warning of its own, and reads no stored password.
-    if (realm.roster && beanOfObject(linted, realm).child('credentialsMatcher')?.spec !== allowAllMatcherClass)
+    if (realm.roster && beanOfObject(linted, realm).child('credentialsMatcher')?.spec !== allowAllMatcherClass) {
       lintRealm(realm, publicHost, diagnostics);
+    }
   }
 }

@@ -26,8 +26,9 @@ function refusalOf(pattern: string, checks: PathChecks): string | undefined {
 function whyNeverMatched({ pattern }: Rule, checks: PathChecks): [cause: string, mend: string] | undefined {
   if (pattern[0] !== '/') return ['it does not start with /', 'start the pattern with /'];
   if (/^[\w/*.-]*$/.test(pattern) && !pattern.includes('/.')) return undefined;
-  if (/\?[^/]*[=&]/.test(pattern))
+  if (/\?[^/]*[=&]/.test(pattern)) {
     return ['a rule sees no query string, and ? stands for one character', 'remove the query from the pattern'];
+  }
   if (checks.blockDoubleEncoding && /%[\da-f]{2}/i.test(pattern)) {
     return ['a path is decoded before it is matched', 'write the character itself in place of its %-escape; a space is "\\ "'];
   }

@@ -39,8 +39,9 @@ function parseServer(written: string, { startTls, caFile }: Settings<typeof acce
       'url',
     );
   }
-  if (rest && rest !== '/')
+  if (rest && rest !== '/') {
     throw new SettingError('the URL has a base DN', 'end it after the port, and write each search base in full', 'url');
+  }
   const tls = scheme === 'ldaps' || alwaysTls;
   const onPlainPort = startTls ? 'startTls' : 'none';
   return {
@@ -83,8 +84,9 @@ export function accessOf(
     const mend = `add ${context.name}.systemPassword = \${LDAP_PASSWORD}; a Hadoop keystore is not read`;
     throw new SettingError('the system account has no password', mend, 'systemUsername');
   }
-  if (systemPassword && !systemUsername)
+  if (systemPassword && !systemUsername) {
     throw new SettingError('the system account has no name', `add ${context.name}.systemUsername`, 'systemPassword');
+  }
   return {
     servers,
     pooling,

@@ -26,12 +26,13 @@ const properties = {
 
 function accessFor(settings: Settings<typeof properties>, context: BuildContext): DirectoryAccess {
   const tlsSetting = settings.ldapContextFactory && context.lastSet('startTls', 'caFile');
-  if (tlsSetting)
+  if (tlsSetting) {
     throw new SettingError(
       `${tlsSetting} would not apply, because ldapContextFactory is set`,
       'set it on the factory',
       tlsSetting,
     );
+  }
   const access = settings.ldapContextFactory ?? accessOf(settings, context);
   const { system } = access;
   return !system || /[@\\=]/.test(system.name)
@@ -43,12 +44,13 @@ function rolesOf(groupRolesMap: ReadonlyMap<string, string>): FindRoles {
   const rolesByGroup = new Map(
     [...groupRolesMap].map(([group, roles]) => {
       const dn = parseDn(group);
-      if (!dn)
+      if (!dn) {
         throw new SettingError(
           `"${group}" is not a group's DN`,
           'write "CN=Admins,DC=example,DC=com":"admin", with the quotes',
           'groupRolesMap',
         );
+      }
       return [foldDn(dn), splitAtCommas(roles)];
     }),
   );
@@ -76,11 +78,12 @@ export const activeDirectoryRealmClass = defineClass({
       const mend = 'add systemUsername and systemPassword, or remove the line';
       throw new SettingError(`${needsSearch} needs a search, and Active Directory allows no anonymous one`, mend, needsSearch);
     }
-    if (!searchBase)
+    if (!searchBase) {
       throw new SettingError(
         `${context.name} has nowhere to look for users`,
         `add ${context.name}.searchBase = DC=example,DC=com`,
       );
+    }
     const people = domainPeopleBySearch(names, searchBase, settings.searchFilter ?? `(${settings.userSearchAttributeName}={0})`);
     return directoryRealm(
       { access, people, roles: groupRolesMap.size > 0 ? rolesOf(groupRolesMap) : undefined },

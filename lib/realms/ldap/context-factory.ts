@@ -31,8 +31,9 @@ const TUNING = /^com\.sun\.jndi\.ldap\.(?:connect\.(?:timeout|pool.*)|read\.time
 
 function checkEntry(key: string, value: string): void {
   const only = ONLY_VALUES.get(key);
-  if (only && only.toLowerCase() !== value.toLowerCase())
+  if (only && only.toLowerCase() !== value.toLowerCase()) {
     throw new SettingError(`${key} can only be ${only}`, `write ${only}, or remove the entry`);
+  }
   const known = [...Object.values(ENTRIES), ...ONLY_VALUES.keys()];
   if (known.includes(key) || TUNING.test(key)) return;
   throw new SettingError(

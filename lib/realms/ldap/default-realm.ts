@@ -24,15 +24,17 @@ const properties = {
 
 function peopleOf(settings: Settings<typeof properties>, context: BuildContext): People {
   const { contextFactory, userDnTemplate, searchBase: base, searchFilter: filter } = settings;
-  if (base && userDnTemplate)
+  if (base && userDnTemplate) {
     throw new SettingError('both userDnTemplate and searchBase are set', 'keep one of them', 'searchBase');
+  }
   if (base) return peopleBySearch({ base, scope: 'sub', filter: filter ?? '(uid={0})' }, 'searchFilter');
-  if (filter)
+  if (filter) {
     throw new SettingError(
       'the filter has no searchBase',
       `add ${context.name}.searchBase, in place of userDnTemplate`,
       'searchFilter',
     );
+  }
   return peopleByTemplate(userDnTemplate, contextFactory.system !== undefined, context);
 }
 

@@ -34,8 +34,9 @@ export function explainFault(error: unknown): string {
   const result = resultCode(error);
   if (result !== undefined) return `${MEANINGS[result] ?? 'it answered with an error'} (LDAP result ${result})`;
   const { code, message = '' } = error as Partial<NodeJS.ErrnoException>;
-  if (code && /CERT|SIGNATURE|ISSUER/.test(code))
+  if (code && /CERT|SIGNATURE|ISSUER/.test(code)) {
     return `its certificate was refused (${code}); check the host name, and name its CA in caFile`;
+  }
   if (code) return `the connection failed (${code})`;
   return /closed|^Socket/.test(message) ? 'the connection was closed' : describeFault(error);
 }

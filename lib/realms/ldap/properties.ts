@@ -27,8 +27,9 @@ export function distinguishedName(help: string): ValueProperty<string | undefine
 export function nameTemplate(help: string): ValueProperty<string | undefined> {
   return optional('text', help, (value) => {
     const written = value.text();
-    if (!written.includes(PLACEHOLDER))
+    if (!written.includes(PLACEHOLDER)) {
       throw new SettingError('the template has no {0}', 'put {0} where the user name goes: uid={0},dc=example,dc=com');
+    }
     return written.includes('=') ? checkDn(written) : written;
   });
 }
@@ -41,8 +42,9 @@ export function parseFilter(written: string): string {
   const filter = (written.startsWith('(') ? written : `(${written})`).replace(/(\)|\([&|!])\s+(?=[()])/g, '$1');
   let outline = filter.replace(COMPARISON, '\0');
   while (COMBINATION.test(outline)) outline = outline.replace(COMBINATION, '\0');
-  if (outline !== '\0')
+  if (outline !== '\0') {
     throw new SettingError('the value is not an LDAP filter', 'check its parentheses: (&(objectClass=person)(uid={0}))');
+  }
   // ldapts would take each escaped byte for a character.
   return filter.replace(/(?:\\[89a-f][0-9a-f])+/gi, decodeHexRun);
 }

@@ -86,8 +86,9 @@ function groupsOf(settings: ZeppelinSettings, context: BuildContext): FindRoles 
 function authorizationOf(settings: ZeppelinSettings, context: BuildContext): Pick<DirectoryPlan, 'roles' | 'admits'> {
   const { authorizationEnabled, allowedRolesForAuthentication: allowed } = settings;
   const idle = authorizationEnabled ? undefined : context.lastSet('rolesByGroup', 'permissionsByRole');
-  if (idle)
+  if (idle) {
     context.warn('ldap-no-roles', 'nobody gets a role from this realm', `add ${context.name}.authorizationEnabled = true`, idle);
+  }
   if (!authorizationEnabled && allowed.length === 0) return {};
   const groups = groupsOf(settings, context);
   const renamed = new Map([...settings.rolesByGroup].map(([group, role]) => [fold(group), role]));

@@ -60,8 +60,9 @@ export class DriverOptions {
           'remove it; docs/sql.md lists the options that work',
         );
       }
-      if (/[;?]\s*\w*(ssl|verify)\w*=/i.test(value))
+      if (/[;?]\s*\w*(ssl|verify)\w*=/i.test(value)) {
         throw new SettingError('a TLS option is inside the value of another', 'join options with &');
+      }
     }
   }
 

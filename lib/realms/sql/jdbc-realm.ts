@@ -23,8 +23,9 @@ export const jdbcRealmClass: ClassSpec<ConfiguredRealm> = defineClass({
   },
   create(settings, context) {
     const { dataSource, timeout } = settings;
-    if (!dataSource)
+    if (!dataSource) {
       throw new SettingError(`${context.name} has no database`, `add ${context.name}.dataSource = $NAME (docs/sql.md)`);
+    }
     const lookups = new Lookups(settings, dataSource.dialect);
     const statements = new Statements(context.name, settings, lookups, dataSource.dialect);
     if (dataSource.dialect === 'mysql' && !context.isSet('principalQuery')) {

@@ -67,8 +67,9 @@ export function parseJdbcUrl(url: string): JdbcUrl {
   const [, scheme, rest = ''] = /^jdbc:(\w{1,20}):(.*)$/is.exec(url) ?? [];
   const vendor = scheme?.toLowerCase();
   if (vendor === undefined) throw new SettingError('the value is not a JDBC URL', `write ${URL_FORM}`);
-  if (vendor !== 'mysql' && vendor !== 'mariadb' && vendor !== 'postgresql')
+  if (vendor !== 'mysql' && vendor !== 'mariadb' && vendor !== 'postgresql') {
     throw unsupported(otherDatabase(vendor) ?? `jdbc:${vendor}`);
+  }
   const full = vendor === 'postgresql' && !rest.startsWith('//') ? `///${rest.replace(/^\//, '')}` : rest;
   const [, authority, path = '', query = ''] = /^\/\/([^/?]*)(?:\/([^?;]*))?(?:\?(.*))?$/s.exec(full) ?? [];
   const [, login, address = ''] = /^(?:(.*)@)?(.*)$/s.exec(authority ?? '')!;

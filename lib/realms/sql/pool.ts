@@ -72,8 +72,9 @@ export class Pool implements DataSource, Resource {
 
   #borrow<T>(timeout: number, use: (link: Link) => Promise<T>): Promise<T> {
     if (this.#closed) return Promise.reject(new DatabaseError(`${this.#what} is closed`));
-    if (this.#waiting.size >= MOST_WAITING)
+    if (this.#waiting.size >= MOST_WAITING) {
       return Promise.reject(new DatabaseError(`${this.#what} has too many queries waiting`));
+    }
     return new Promise((resolve, reject) => {
       let held: Link | undefined;
       const finish = (): void => {

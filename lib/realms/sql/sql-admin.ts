@@ -53,19 +53,25 @@ export class SqlAdmin implements AccountAdmin {
         if ((await this.lookups.rows(query, lookup, name)).length > 0) throw duplicate(name);
       }
       // The lookups may leave out a disabled account, whose name is taken all the same.
-      if (listUsers && (await query(listUsers, [])).rows.some(([cell]) => cell?.toString().toLowerCase() === name.toLowerCase()))
+      if (
+        listUsers &&
+        (await query(listUsers, [])).rows.some(([cell]) => cell?.toString().toLowerCase() === name.toLowerCase())
+      ) {
         throw duplicate(name);
+      }
       await query(insertUser, [name, ...columns]).catch((error: unknown) => {
         throw refusalOf(error) === 'duplicate' ? duplicate(name) : error;
       });
       // Roles left behind by an earlier holder of the name must not pass to this one.
       if (deleteRoles) await query(deleteRoles, [name]);
-      else if (deleteRoles === undefined && (await this.lookups.roles(query, name)).length > 0)
+      else if (deleteRoles === undefined && (await this.lookups.roles(query, name)).length > 0) {
         this.statements.need('deleteRolesStatement');
+      }
       for (const role of new Set(roles)) {
         const { changed } = await query(insertRole, [name, role]);
-        if (changed === 0)
+        if (changed === 0) {
           throw new AccountError('invalid', `insertRoleStatement added no row for ${printable(role)}; is there such a role?`);
+        }
       }
       await this.#readBack(query, name, columns, 'insertUserStatement');
     });

@@ -40,8 +40,9 @@ const MOST_LISTED = 10_000;
 
 const listSessions: Endpoint['answer'] = async ({ live, query }) => {
   const limit = Number(query.get('limit') ?? 1000);
-  if (!Number.isInteger(limit) || limit < 1 || limit > MOST_LISTED)
+  if (!Number.isInteger(limit) || limit < 1 || limit > MOST_LISTED) {
     throw new RequestError(`limit is a number from 1 to ${MOST_LISTED}.`);
+  }
   const found = await live.services.sessions.control.list(query.get('user') ?? undefined, limit + 1);
   const sessions = found.slice(0, limit).map(({ handle, user, createdAt, lastSeen }) => ({
     handle,
@@ -59,15 +60,17 @@ const revokeByUser: Endpoint['answer'] = async ({ live, query }) => {
 };
 
 const revokeByHandle: Endpoint['answer'] = async ({ live, part }) => {
-  if (/^[\da-f]{32}$/.test(part) && (await live.services.sessions.control.revoke(part)))
+  if (/^[\da-f]{32}$/.test(part) && (await live.services.sessions.control.revoke(part))) {
     return { body: { revoked: 1 }, subject: part };
+  }
   throw new ApiError(404, 'notFound', 'No session has this handle.');
 };
 
 const unlock: Endpoint['answer'] = async ({ live, query }) => {
   const [user, address] = [query.get('user'), query.get('address')];
-  if (Boolean(user) === Boolean(address) || (address && isIP(address) === 0))
+  if (Boolean(user) === Boolean(address) || (address && isIP(address) === 0)) {
     throw new RequestError('Name one of ?user=NAME and ?address=IP.');
+  }
   await live.services.logins.lockout.unlock(user ? { user } : { address: address! });
   return { body: { unlocked: user || address }, subject: user || address! };
 };
@@ -81,8 +84,9 @@ interface NewUser {
 
 async function readNewUser({ headers, readBody }: RequestDescription): Promise<NewUser> {
   // A form on another site cannot send this type, and a browser might add an operator's credentials to one.
-  if (!/^application\/json\b/i.test(headers['content-type'] ?? ''))
+  if (!/^application\/json\b/i.test(headers['content-type'] ?? '')) {
     throw new ApiError(415, 'unsupportedType', 'Send Content-Type: application/json.');
+  }
   const body = (await readBody!(LARGEST_BODY)).toString();
   try {
     const { name, password, roles = [], realm, ...others } = JSON.parse(body) as Record<string, unknown>;

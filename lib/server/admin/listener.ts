@@ -31,8 +31,9 @@ async function authenticate({ services }: Live, { headers, clientAddress }: Requ
   const credentials = /^basic +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
   const outcome = credentials === undefined ? undefined : await services.logins.withBasic(credentials, clientAddress);
   if (outcome && !outcome.failure) return outcome.identity;
-  if (outcome?.retryAfterSeconds)
+  if (outcome?.retryAfterSeconds) {
     throw new ApiError(429, 'tooManyAttempts', 'Too many failed logins.', ['Retry-After', String(outcome.retryAfterSeconds)]);
+  }
   throw new ApiError(401, 'loginRequired', 'Send a name and password by Basic.', [
     'WWW-Authenticate',
     'Basic realm="shiro-gateway admin", charset="UTF-8"',
@@ -46,11 +47,12 @@ async function answer({ runtime, front, reloader }: Administered, live: Live, re
   const here = ENDPOINTS.filter((candidate) => candidate.path.test(path));
   const endpoint = here.find(({ method }) => method === request.method);
   if (here.length === 0) throw new ApiError(404, 'notFound', 'There is nothing at this path.');
-  if (!endpoint)
+  if (!endpoint) {
     throw new ApiError(405, 'methodNotAllowed', 'This path takes another method.', [
       'Allow',
       here.map(({ method }) => method).join(', '),
     ]);
+  }
 
   const identity = await authenticate(live, request);
   const audit = { user: identity.user, address: request.clientAddress, action: endpoint.permission };

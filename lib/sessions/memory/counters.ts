@@ -36,8 +36,9 @@ export class MemoryCounters implements Counters {
 
   reserve(key: string, attempt: string, limit: number, holdFor: number): Tally {
     const tally = this.peek(key);
-    if (tally.blockedFor === 0 && tally.count < limit)
+    if (tally.blockedFor === 0 && tally.count < limit) {
       this.#change(key, (marks) => [...marks, { attempt, until: Date.now() + holdFor, failed: false }]);
+    }
     return tally;
   }
 
@@ -65,8 +66,9 @@ export class MemoryCounters implements Counters {
   }
 
   clear(prefix: string): void {
-    for (const table of [this.#counters, this.#blocks])
+    for (const table of [this.#counters, this.#blocks]) {
       for (const key of [...table.keys()]) if (key.startsWith(prefix)) table.delete(key);
+    }
   }
 
   #change(key: string, change: (marks: Mark[]) => Mark[]): void {

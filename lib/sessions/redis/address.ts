@@ -30,8 +30,9 @@ export function parseNodes(written: string, topology: Topology, usualPort = topo
     if (host !== undefined && port >= 1 && port <= 65_535) return { host, port };
     throw new SettingError('a Redis host is not HOST or HOST:PORT', 'write it like redis.internal:6379 or [::1]:6379');
   });
-  if (topology === 'standalone' && nodes.length > 1)
+  if (topology === 'standalone' && nodes.length > 1) {
     throw new SettingError('a standalone Redis has one host', 'name one, or use Sentinel or Cluster');
+  }
   return nodes;
 }
 
@@ -53,8 +54,9 @@ export function parseRedisUrl(url: string): RedisAddress {
   const topology = (variant?.toLowerCase() ?? 'standalone') as Topology;
 
   // Clients disagree on whether a lone word is the user or the password.
-  if (login && !login.includes(':'))
+  if (login && !login.includes(':')) {
     throw new SettingError('the URL has no : before its @', 'write :PASSWORD@ or USER:PASSWORD@');
+  }
   const [, username, password] = /^([^:]*):(.*)$/.exec(login ?? '') ?? [];
 
   const segments = path === '' ? [] : path.replace(/\/$/, '').split('/');
@@ -62,8 +64,9 @@ export function parseRedisUrl(url: string): RedisAddress {
   if (topology === 'sentinel' && !masterName) throw new SettingError("the URL lacks the master's name", FORMS);
   const [database = '0', ...extra] = segments;
   if (extra.length > 0 || !/^\d{1,9}$/.test(database)) throw new SettingError("the URL's path is not a database number", FORMS);
-  if (topology === 'cluster' && Number(database) !== 0)
+  if (topology === 'cluster' && Number(database) !== 0) {
     throw new SettingError('a Cluster has only database 0', 'remove the number; keyPrefix keeps gateways apart');
+  }
   return {
     topology,
     nodes: parseNodes(hosts, topology),

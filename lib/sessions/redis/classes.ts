@@ -33,18 +33,22 @@ const storeProperties = {
 
 function storesOf(settings: Settings<typeof storeProperties>, context: BuildContext): SharedStores {
   const { url, redisManager, caFile, keyPrefix, sentinelUsername, sentinelPassword } = settings;
-  if (url && redisManager)
+  if (url && redisManager) {
     throw new SettingError('both url and redisManager are set', 'keep one of them', context.lastSet('url', 'redisManager'));
+  }
   const address: RedisManager | undefined = url ?? redisManager;
   if (!address) throw new SettingError('Redis has no address', `add: ${context.name}.url = redis://HOST:6379`);
-  if (caFile && !address.tls)
+  if (caFile && !address.tls) {
     throw new SettingError('a CA is named, but the connection has no TLS', 'use a url that starts with rediss', 'caFile');
+  }
   const forSentinels = context.lastSet('sentinelUsername', 'sentinelPassword');
-  if (forSentinels && address.topology !== 'sentinel')
+  if (forSentinels && address.topology !== 'sentinel') {
     throw new SettingError('the address names no Sentinels', 'use redis+sentinel://, or remove the line', forSentinels);
+  }
   const [username, password] = [settings.username || address.username, settings.password || address.password];
-  if ((username && !password) || (sentinelUsername && !sentinelPassword))
+  if ((username && !password) || (sentinelUsername && !sentinelPassword)) {
     throw new SettingError('a Redis user has no password', 'add the password, or remove the user');
+  }
   const timeout = context.isSet('timeout') ? settings.timeout : (address.timeout ?? settings.timeout);
   return redisStores({
     ...address,

@@ -9,8 +9,9 @@ export function causeOf(error: unknown): string {
   const { code, message = '', lastNodeError } = (error ?? {}) as { code?: unknown; message?: string; lastNodeError?: unknown };
   if (lastNodeError) return causeOf(lastNodeError);
   if (typeof code === 'string') return code;
-  if (message.startsWith('All sentinels'))
+  if (message.startsWith('All sentinels')) {
     return `no Sentinel named a master (${KNOWN.exec(message)?.[1] ?? 'check the addresses and the name'})`;
+  }
   return KNOWN.exec(message)?.[1] ?? (message.startsWith('ERR') ? 'it refused a command' : 'the connection closed');
 }
 

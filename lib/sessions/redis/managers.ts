@@ -88,8 +88,9 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
       ...common,
     },
     create(settings) {
-      if (!settings.masterName)
+      if (!settings.masterName) {
         throw new SettingError("the master's name is empty", 'write the name that the Sentinels monitor', 'masterName');
+      }
       return managerOf('sentinel', settings);
     },
   }),

@@ -41,8 +41,9 @@ export class RedisSessions implements SessionStore {
     const record = await this.#read(handle);
     const now = Date.now();
     if (!record || expiryOf(record, limits) <= now) return undefined;
-    if (touch && now - record.lastSeen >= Math.min(limits.idleTimeout / 100, LONGEST_UNTOUCHED))
+    if (touch && now - record.lastSeen >= Math.min(limits.idleTimeout / 100, LONGEST_UNTOUCHED)) {
       this.#touch(handle, { ...record, lastSeen: now }, limits);
+    }
     return { ...record, stamp: toggleMask(record.stamp, id) };
   }
 
@@ -87,8 +88,9 @@ export class RedisSessions implements SessionStore {
   /** A touch leaves the index alone, so a session that is due may turn out to have been used since. */
   async #expire(entry: Entry, limits: SessionLimits, now: number): Promise<boolean> {
     const record = await this.#read(entry.handle);
-    if (record && expiryOf(record, limits) > now)
+    if (record && expiryOf(record, limits) > now) {
       return this.#indexes.postpone(entry, expiryOf(record, limits)).then(() => false);
+    }
     await this.#erase(entry.handle);
     return this.#indexes.remove(entry, now);
   }

@@ -142,8 +142,9 @@ t.test('against OpenLDAP', needs('slapd'), async (t) => {
       ['ada', 'ada'],
       ['zed', 401],
     ],
-  ])
+  ]) {
     await check(`LdapRealm with ${Object.keys(settings).join(', ')}`, 'LdapRealm', { ...zeppelin, ...settings }, logins);
+  }
 
   await t.test('permissionsByRole grants, and losing an allowed role ends the session', async (t) => {
     const settings = { ...zeppelin, permissionsByRole: 't1 = a:b, c:* ; admin = *', allowedRolesForAuthentication: 't5' };

@@ -16,8 +16,9 @@ t.test('the name bound as, in a domain with no system account', async (t) => {
     [domainPeopleByBind({ suffix: '' }), 'OTHER\\Ada', 'other\\ada', 'other\\ada'],
     [peopleByTemplate('{0}@example.com', true), 'Ada', 'ada', 'ada@example.com'],
     [peopleByTemplate('EX\\{0}', true), 'ada@other.example'],
-  ])
+  ]) {
     t.strictSame(people.assume(typed), name && { name, bindName }, typed);
+  }
 });
 
 t.test('the filter for groups within groups', async (t) => {

@@ -22,8 +22,9 @@ t.test('URLs', async (t) => {
     ['jdbc:mariadb://db/app?password=5%+a=b', { password: '5%+a=b' }],
     ['jdbc:postgresql:app', { dialect: 'postgresql', host: 'localhost', port: 5432, database: 'app' }],
     ['jdbc:postgresql://db/app?currentSchema=a,%20b', { startupOptions: '-c search_path=a,\\ b' }],
-  ])
+  ]) {
     t.has(target(url), wanted, url);
+  }
   const random = seeded(3);
   const passwords = Array.from({ length: 500 }, () => random.text([...'a&=?/@:%+ #;,é', 'amp;', 'ssl='], 12));
   t.same(
@@ -62,9 +63,11 @@ t.test('TLS options', async (t) => {
       'ssl=true&sslfactory=org.postgresql.ssl.NonValidatingFactory': 'require',
       [`ssl=true&sslcert=${certPath}&sslkey=${keyPath}`]: 'verify-full',
     },
-  }))
-    for (const [query, mode] of Object.entries(modes))
+  })) {
+    for (const [query, mode] of Object.entries(modes)) {
       t.equal(target(`jdbc:${vendor}://db/app?${query}`).tls.mode, mode, `${vendor} ${query}`);
+    }
+  }
   t.match(
     (await policyOf(iniFor('jdbc:mysql://db/app?useSSL=true'))).diagnostics.filter(({ code }) => code === 'unverified-tls'),
     [{}],
@@ -102,12 +105,13 @@ t.test('each class takes its own property names', async (t) => {
     ['com.jolbox.bonecp.BoneCPDataSource', 'driverClass = com.mysql.jdbc.Driver', `jdbcUrl = ${url}`, 'username = u'],
     ['com.mchange.v2.c3p0.ComboPooledDataSource', `jdbcUrl = ${url}`, 'user = u', 'minPoolSize = 2'],
     ['org.apache.shiro.jndi.JndiObjectFactory', 'resourceName = jdbc/app', `url = ${url}?user=u`],
-  ])
+  ]) {
     t.has(
       (await sourceOf(className, [...lines, 'password = p'])).target,
       { host: 'db', port: 1, database: 'app', user: 'u', password: 'p' },
       className,
     );
+  }
 });
 
 t.test('bad settings get one error, which holds no password', async (t) => {

@@ -12,8 +12,9 @@ const BASIC = '[urls]\n/** = authcBasic';
 
 /** The matcher's lines for a recorded row, and the value in the table. */
 function formsOf({ kind, algorithm, iterations, privateSalt, stored, ...digests }) {
-  if (kind === 'crypt')
+  if (kind === 'crypt') {
     return [[`m = PasswordMatcher\n${privateSalt ? `m.passwordService.hashService.privateSalt = ${privateSalt}` : ''}`, stored]];
+  }
   const lines = `m = HashedCredentialsMatcher\nm.hashAlgorithmName = ${algorithm}\nm.hashIterations = ${iterations}`;
   return ['hex', 'base64'].map((form) => [`${lines}\nm.storedCredentialsHexEncoded = ${form === 'hex'}`, digests[form]]);
 }
@@ -56,8 +57,9 @@ for (const { name: product, options, start } of DATABASES) {
             iniFor(url, `${lines}\ndb.credentialsMatcher = $m\ndb.saltStyle = COLUMN\n${BASIC}`),
           );
           for (const [index, row] of rows.entries()) {
-            if (row.lines === lines)
+            if (row.lines === lines) {
               t.equal(seenAs(await gateway.request('/', { headers: basic(`row${index}:${row.password}`) })), `row${index}`);
+            }
           }
         });
       }
@@ -120,8 +122,9 @@ for (const { name: product, options, start } of DATABASES) {
       for (const from of ['grants where role_id = ?', 'members where id = ? limit 1']) {
         const { findAccount } = await realmFor(t, url, `db.authenticationQuery = select 'pw' from ${from}`);
         t.ok(await findAccount('7'));
-        for (const name of ['7up', 'admin', '密码', '7é', '9'.repeat(30), `7${'x'.repeat(300)}`])
+        for (const name of ['7up', 'admin', '密码', '7é', '9'.repeat(30), `7${'x'.repeat(300)}`]) {
           t.equal(await findAccount(name), undefined, name.slice(0, 9));
+        }
       }
     });
 
@@ -144,15 +147,17 @@ for (const { name: product, options, start } of DATABASES) {
       );
       const locked = async (select) =>
         (await (await realmFor(t, url, `db.lockedQuery = select ${select} and ? = 'ada'`)).findAccount('ada')).locked;
-      for (const value of ['b', 'f', 'n'])
+      for (const value of ['b', 'f', 'n']) {
         t.same(
           [await locked(`${value} from flags where n = 0`), await locked(`${value} from flags where n = 1`)],
           [false, true],
           value,
         );
+      }
       for (const value of ["'N'", "'f'", "'false'"]) t.equal(await locked(`${value} from flags where true`), false, value);
-      for (const value of ["'Y'", "'t'", "'maybe'", "''", 'null', '2', 'f'])
+      for (const value of ["'Y'", "'t'", "'maybe'", "''", 'null', '2', 'f']) {
         t.equal(await locked(`${value} from flags where true`), true, value);
+      }
       t.equal(await locked('1 from flags where false'), false, 'no row');
     });
   });

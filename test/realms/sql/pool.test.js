@@ -24,8 +24,9 @@ for (const { name: product, options, start } of DATABASES) {
     await t.test('verifies as much as it is asked to', async (t) => {
       t.ok(await encrypted(t, `${byName}&sslMode=verify-full&${ca}${certificate.certPath}`));
       t.ok(await encrypted(t, `${url}&sslMode=verify-ca&${ca}${certificate.certPath}`));
-      for (const mode of ['require', 'prefer', 'disable'])
+      for (const mode of ['require', 'prefer', 'disable']) {
         t.equal(await encrypted(t, `${url}&sslMode=${mode}`), mode !== 'disable', mode);
+      }
       await t.rejects(encrypted(t, `${url}&sslMode=verify-full&${ca}${certificate.certPath}`), /TLS failed/, 'another name');
       await t.rejects(encrypted(t, `${byName}&sslMode=verify-ca&${ca}${certificateFor().certPath}`), /TLS failed/, 'another CA');
       await t.rejects(encrypted(t, `${byName}&sslMode=verify-full`), /TLS failed/, 'no public CA');

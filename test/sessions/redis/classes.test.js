@@ -37,8 +37,9 @@ await t.test("shiro-redis's managers mean what the URLs mean", async (t) => {
       'manager.host = a.invalid:1,b.invalid:2\nmanager.maxAttempts = 3',
       'redis+cluster://a.invalid:1,b.invalid:2',
     ],
-  ])
+  ]) {
     t.same(JSON.parse(await fingerprintOf(managed(name, lines))), JSON.parse(await fingerprintOf(redisMain(url, more))), url);
+  }
 });
 
 await t.test('mistakes are named, and no password is', async (t) => {
