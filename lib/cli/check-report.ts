@@ -1,6 +1,7 @@
 import { formatDiagnostic, printable } from '../ini/diagnostics.js';
 import type { Diagnostic } from '../ini/diagnostics.js';
 import type { Connection } from './check-connections.js';
+import { counted } from './counted.js';
 import { formatTable } from './table.js';
 
 export interface Findings {
@@ -23,12 +24,10 @@ export function asJson(findings: Findings, ok: boolean): string {
   return JSON.stringify({ version: 1, ok, ...countsOf(findings), ...findings }, undefined, 2);
 }
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
 function ruleTable({ rules, unmatched, hasRuleTable }: Findings): string {
   const rows = rules.map(({ line, pattern, chain }) => [String(line), pattern, chain]);
-  if (unmatched)
-    rows.push(['-', '(any other path)', `${unmatched} (${unmatched === 'anon' ? 'open to everyone' : 'needs a login'})`]);
+  const meaning = unmatched === 'anon' ? 'open to everyone' : 'needs a login';
+  if (unmatched) rows.push(['-', '(any other path)', `${unmatched} (${meaning})`]);
   const table = formatTable([['LINE', 'PATTERN', 'CHAIN'], ...rows]);
   return hasRuleTable ? `${table}\nThe rows of gateway.rules follow these, but come before a /** rule.` : table;
 }

@@ -11,6 +11,7 @@ import type { ConfigSource } from '../policy/source.js';
 import { UsageError } from './command.js';
 import type { Command } from './command.js';
 import { FILE_FLAGS, FILE_HELP, sourceOf } from './config-flags.js';
+import { counted } from './counted.js';
 import { readPassword } from './password-prompt.js';
 import { formatTable } from './table.js';
 
@@ -28,8 +29,9 @@ async function adminUrlIn(source: ConfigSource): Promise<string> {
   const policy = await loadPolicy(source);
   await closePolicy(policy);
   const { adminListen } = policy.gateway;
-  if (!adminListen)
+  if (!adminListen) {
     throw new UsageError(`${source.config} sets no gateway.adminListen; set it and restart the gateway, or pass --admin URL`);
+  }
   const address = { '0.0.0.0': '127.0.0.1', '::': '::1' }[adminListen.host] ?? adminListen.host;
   return `http://${authorityOf({ address, port: adminListen.port })}`;
 }
@@ -47,6 +49,16 @@ async function call(url: URL, method: string, auth: string): Promise<Answer> {
       ? 'the name or password is wrong'
       : `the gateway answered ${response.statusCode}. ${answer.detail ?? ''}`,
   );
+}
+
+function print({ sessions, more, revoked }: Answer): void {
+  if (sessions) {
+    const rows = sessions.map(({ handle, user, createdAt, lastSeen }) => [handle, user, createdAt, lastSeen]);
+    console.log(formatTable([['HANDLE', 'USER', 'LOGGED IN', 'LAST SEEN'], ...rows]));
+  } else {
+    console.log(`Revoked ${counted(revoked!, 'session')}.`);
+  }
+  if (more) console.error('There are more; narrow the list with --user.');
 }
 
 export const command: Command = {
@@ -71,36 +83,21 @@ Examples:
       values,
       positionals: [action = '', handle, extra],
     } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
-    if (action !== 'list' && action !== 'revoke')
+    if (action !== 'list' && action !== 'revoke') {
       throw new UsageError(`say what to do; ${didYouMean(action, ['list', 'revoke'], 'list or revoke')}`);
-    if (
-      action === 'list' ? handle !== undefined : extra !== undefined || (handle === undefined) === (values.user === undefined)
-    ) {
-      throw new UsageError(
-        action === 'list' ? 'list takes --user NAME, and no other argument' : 'revoke takes either one handle or --user NAME',
-      );
     }
+    if (action === 'list' && handle !== undefined) throw new UsageError('list takes --user NAME, and no other argument');
+    const namesOne = extra === undefined && (handle === undefined) !== (values.user === undefined);
+    if (action === 'revoke' && !namesOne) throw new UsageError('revoke takes either one handle or --user NAME');
     if (!values.as) throw new UsageError('say who you are, with --as NAME');
     const base = values.admin ?? (await adminUrlIn(sourceOf(values)));
-    if (!/^https?:\/\//.test(base) || !URL.canParse(base))
+    if (!/^https?:\/\//.test(base) || !URL.canParse(base)) {
       throw new UsageError('--admin takes a URL such as http://127.0.0.1:9000');
+    }
     const url = new URL(handle === undefined ? '/sessions' : `/sessions/${encodeURIComponent(handle)}`, base);
     if (values.user !== undefined) url.searchParams.set('user', values.user);
 
-    const { sessions, more, revoked } = await call(
-      url,
-      action === 'list' ? 'GET' : 'DELETE',
-      `${values.as}:${await readPassword()}`,
-    );
-    if (!sessions) console.log(`Revoked ${revoked} ${revoked === 1 ? 'session' : 'sessions'}.`);
-    else
-      console.log(
-        formatTable([
-          ['HANDLE', 'USER', 'LOGGED IN', 'LAST SEEN'],
-          ...sessions.map((one) => [one.handle, one.user, one.createdAt, one.lastSeen]),
-        ]),
-      );
-    if (more) console.error('There are more; narrow the list with --user.');
+    print(await call(url, action === 'list' ? 'GET' : 'DELETE', `${values.as}:${await readPassword()}`));
     return 0;
   },
 };

@@ -1,20 +1,17 @@
 import { readForm } from '../http/form.js';
-import { isCrossSite, isLocalPath, isScript } from '../http/navigation.js';
+import { isCrossSite, isScript } from '../http/navigation.js';
 import { UnavailableError } from '../http/unavailable.js';
 import type { LoginProblem, LoginView } from '../pages/views.js';
-import { OWN_PREFIX } from '../rules/decide.js';
 import type { Route, ShowAppLogin } from '../rules/decide.js';
 import { publicUrl } from '../rules/filter.js';
 import type { LoginForm, Site } from '../rules/filter.js';
 import { json, redirect, refusal } from '../rules/verdict.js';
 import type { Reply } from '../rules/verdict.js';
 import type { Visit } from '../rules/visit.js';
-import { cookieOf } from '../sessions/exchange.js';
 import type { LoginFailure } from '../sessions/logins.js';
 import { CAPTCHA_PATH, captchaGate, showsCaptcha } from './captcha.js';
-import { takeReturnAddress } from './refusals.js';
-
-export const COOKIE_CHECK_PATH = `${OWN_PREFIX}continue`;
+import { viaCookieCheck } from './cookie-check.js';
+import { takeReturnAddress } from './return-address.js';
 
 /** The words that Shiro takes for a ticked box. */
 const TICKED = /^(?:true|t|1|enabled|y|yes|on)$/i;
@@ -41,8 +38,9 @@ export class FormLogin {
   ) {}
 
   readonly show: Route = async (visit) => {
-    if (visit.request.method === 'GET' || visit.request.method === 'HEAD')
+    if (visit.request.method === 'GET' || visit.request.method === 'HEAD') {
       return this.#page(visit, 200, {}, await showsCaptcha(visit, this.form));
+    }
     return refusal(visit.request, { status: 405, code: 'methodNotAllowed' }, ['Allow', 'GET, HEAD, POST']);
   };
 
@@ -65,13 +63,14 @@ export class FormLogin {
         gate,
       );
       if (outcome.failure && outcome.retryAfterSeconds) visit.replyHeaders.push('Retry-After', String(outcome.retryAfterSeconds));
-      if (outcome.failure)
+      if (outcome.failure) {
         return await this.#failed(visit, outcome.failure, typed, wantsJson, fields.has(this.form.captchaParam));
+      }
       visit.fault = outcome.fault;
       visit.knownSubject = await services.sessions.start(visit, outcome.identity, { remember: typed.rememberMe });
       const next = takeReturnAddress(visit) ?? publicUrl(this.form.successUrl, this.site);
       if (wantsJson) return json(200, 'login', { authenticated: true, user: outcome.identity.user, redirectUrl: next });
-      return redirect(this.#mayLoseCookie(visit) && isLocalPath(next) ? this.#viaCookieCheck(next) : next, 'login');
+      return redirect(viaCookieCheck(visit, next, this.site), 'login');
     } catch (error) {
       if (!(error instanceof UnavailableError) || (this.appDrawsPage && !wantsJson)) throw error;
       visit.fault = error;
@@ -93,8 +92,9 @@ export class FormLogin {
     // The account may call for one where the address does not, so a form that had one keeps it.
     const captcha =
       this.form.captcha !== 'never' && (hadCaptcha || failure === 'captchaRequired' || (await showsCaptcha(visit, this.form)));
-    if (wantsJson)
+    if (wantsJson) {
       return json(status, 'loginFailed', { status, authenticated: false, error: problem, captchaUrl: this.#captchaUrl(captcha) });
+    }
     if (!this.appDrawsPage) return this.#page(visit, status, { ...typed, problem }, captcha);
     const target = publicUrl(this.loginUrl, this.site).replace(/#.*/, '');
     return { action: 'showAppLogin', target, failure: `org.apache.shiro.authc.${exception}` };
@@ -116,25 +116,4 @@ export class FormLogin {
       content: { type: 'login', view },
     };
   }
-
-  /** A browser that sent none of our cookies may be refusing them. The return cookie has the session cookie's attributes. */
-  #mayLoseCookie(visit: Visit): boolean {
-    const { sessionCookie, returnCookie } = visit.services.sessions.settings;
-    const isBrowser = visit.request.headers['upgrade-insecure-requests'] !== undefined;
-    return isBrowser && (cookieOf(visit, sessionCookie) ?? cookieOf(visit, returnCookie)) === undefined;
-  }
-
-  #viaCookieCheck(next: string): string {
-    return `${publicUrl(COOKIE_CHECK_PATH, this.site)}?to=${encodeURIComponent(next)}`;
-  }
-}
-
-/** Goes on to `?to=` if the session cookie came back, and otherwise says so, where the login would loop. */
-export function cookieCheckRoute(site: Site): Route {
-  return (visit) => {
-    if (!visit.subject)
-      return refusal(visit.request, { status: 400, code: 'cookiesBlocked', loginUrl: publicUrl(site.loginUrl, site) });
-    const next = visit.query.get('to') ?? '';
-    return redirect(isLocalPath(next) ? next : publicUrl('/', site));
-  };
 }

@@ -1,6 +1,6 @@
+import { andThen } from '../http/awaitable.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { isPreflight } from '../http/navigation.js';
-import { andThen } from '../http/timeout.js';
-import type { Awaitable } from '../http/timeout.js';
 import { flag, ignored, parsed } from '../ini/properties.js';
 import { SettingError } from '../ini/schema.js';
 import type { Settings } from '../ini/schema.js';
@@ -26,7 +26,7 @@ export const headerLoginProperties = {
   ...ignored(['authcScheme', 'authzScheme'], 'the scheme is the standard one'),
 };
 
-export interface Scheme {
+interface Scheme {
   readonly name: string;
   /** What follows the realm in the challenge. */
   readonly parameters: string;
@@ -68,10 +68,11 @@ export function headerLoginFilter(settings: Settings<typeof headerLoginPropertie
         const offered = ofScheme.test(authorization);
         visit.dropAuthorization ||= offered;
         if ((methods && !methods.has(method)) || isAuthenticated(visit.knownSubject)) return undefined;
-        if (offered)
+        if (offered) {
           return andThen(scheme.logIn(authorization.slice(scheme.name.length).trim(), visit), (outcome) =>
             conclude(visit, outcome),
           );
+        }
         if (permissive || isAuthenticated(visit.subject)) return undefined;
         if (!settings.allowPreFlightRequests || visit.adviceOnly || !isPreflight(visit.request)) return challenge(visit);
         visit.headersOnly = true;

@@ -3,7 +3,7 @@ import type { RequestDescription } from './request.js';
 
 const LARGEST_FORM = 16 * 1024;
 
-export interface Form {
+interface Form {
   readonly fields: ReadonlyMap<string, string>;
   readonly isJson: boolean;
 }
@@ -31,8 +31,9 @@ export async function readForm({ headers, readBody }: RequestDescription): Promi
   if (type !== '' && !isJson && !/^(?:application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(type)) {
     throw new RequestError('The body must be urlencoded, multipart or JSON.');
   }
-  if (!readBody)
+  if (!readBody) {
     throw new RequestError('The form did not reach the gateway: the front proxy must send login posts straight to it.');
+  }
   const body = await readBody(LARGEST_FORM);
   try {
     return { fields: firstOfEach(await entriesOf(body, type, isJson)), isJson };

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { decode } from './decode.js';
-import { readNamedFile } from './properties.js';
+import { readNamedFile } from './files.js';
 import { SettingError } from './schema.js';
 
 /** Replaces each `${...}` in a piece of text. */
@@ -8,8 +8,9 @@ export type Expand = (text: string) => string;
 
 export function expander(env: NodeJS.ProcessEnv, folder: string): Expand {
   const lookUp = (expression: string): string => {
-    if (expression.startsWith('file:'))
+    if (expression.startsWith('file:')) {
       return decode(readNamedFile(resolve(folder, expression.slice('file:'.length))).content).replace(/\r?\n$/, '');
+    }
     const [, name, fallback] = /^(?:env:)?([A-Za-z_][\w.]*)(?::-(.*))?$/s.exec(expression) ?? [];
     if (name === undefined || fallback?.includes('${')) {
       throw new SettingError(

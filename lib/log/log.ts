@@ -1,10 +1,9 @@
 import type { Readable, Writable } from 'node:stream';
-import { describeFault } from '../http/timeout.js';
-import { UnavailableError } from '../http/unavailable.js';
+import { loggableMessage } from '../http/faults.js';
 import { readable } from './readable.js';
 import { Sink } from './sink.js';
 
-export type Level = 'info' | 'warn' | 'error';
+type Level = 'info' | 'warn' | 'error';
 export type Fields = Readonly<Record<string, string | number | boolean | undefined>>;
 
 /** One JSON object a line, or on a terminal one line of text. Whatever a user typed stays inside its string. */
@@ -27,12 +26,8 @@ export class Log {
     );
   }
 
-  /** An error's own message is logged only where it was written for that. */
   fault(error: unknown, fields: Fields = {}): void {
-    this.write('error', 'fault', {
-      ...fields,
-      message: error instanceof UnavailableError ? error.message : describeFault(error),
-    });
+    this.write('error', 'fault', { ...fields, message: loggableMessage(error) });
   }
 
   /** Passes on a worker's lines, whole, so that those of several do not run into each other. */

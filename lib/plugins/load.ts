@@ -10,7 +10,7 @@ import type { Plugin } from './types.js';
 
 const IMPORT_TIMEOUT = 10_000;
 
-export function isModulePath(value: string): boolean {
+function isModulePath(value: string): boolean {
   return /\.[cm]?js$/.test(value);
 }
 
@@ -20,8 +20,9 @@ function isPlugin(exported: unknown): exported is Plugin {
 }
 
 async function loadPlugin(path: string): Promise<ClassSpec<unknown>> {
-  if (!existsSync(path))
+  if (!existsSync(path)) {
     throw new SettingError(`there is no file ${path}`, "check the path; a relative one starts at the INI file's folder");
+  }
   let reason: string | undefined;
   const module = await withinTime(
     'it',

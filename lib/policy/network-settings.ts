@@ -17,11 +17,11 @@ export const timeouts = group('Limits on waiting. None limits the total time of 
   shutdown: duration('For the requests in flight to finish after SIGTERM.', '8s'),
 });
 
-export interface TlsSettings {
+type TlsSettings = {
   readonly listen: ListenAddress;
   readonly cert: Buffer;
   readonly key: Buffer;
-}
+};
 
 export const tlsListener = checkedGroup({
   help: 'An HTTPS listener beside the plain one.',
@@ -32,11 +32,12 @@ export const tlsListener = checkedGroup({
   },
   create({ listen, cert, key }): TlsSettings | undefined {
     if (!listen && !cert && !key) return undefined;
-    if (!listen || !cert || !key)
+    if (!listen || !cert || !key) {
       throw new SettingError(
         'the TLS listener is only partly set',
         'set gateway.tls.listen, gateway.tls.cert and gateway.tls.key',
       );
+    }
     const keyPair = { cert: cert.content, key: key.content };
     try {
       createSecureContext(keyPair);

@@ -9,7 +9,23 @@ import type { Verdict } from '../rules/verdict.js';
 import type { Services, Trace } from '../rules/visit.js';
 import type { Subject } from '../sessions/subject.js';
 import type { Policy } from './policy.js';
+import { rostersOf } from './rosters.js';
 import { createServices, storesInMemory } from './services.js';
+
+export interface Question {
+  readonly method: string;
+  readonly url: URL;
+  readonly target: string;
+  readonly address: string;
+}
+
+interface Circumstances {
+  readonly identity?: Identity;
+  readonly remembered?: boolean;
+  readonly trace?: Trace;
+  /** In place of the policy's rules. */
+  readonly access?: AccessRules;
+}
 
 /** The gateway's own pages count, since the visitor gets what they came for. */
 export function isAllowed(verdict: Verdict): boolean {
@@ -41,7 +57,7 @@ export class Rehearsal {
 
   /** The roles that the files define or give to someone. */
   get listedRoles(): Set<string> {
-    const rosters = this.policy.realms.flatMap(({ roster }) => roster ?? []);
+    const rosters = rostersOf(this.policy);
     return new Set([
       ...this.policy.roles.keys(),
       ...rosters.flatMap(({ users, roles }) => [...roles.keys(), ...[...users.values()].flatMap((user) => user.roles)]),
@@ -49,29 +65,22 @@ export class Rehearsal {
   }
 
   namesRole(role: string): boolean {
-    return (
-      this.listedRoles.has(role) ||
-      this.access.table.rules.some(({ links }) => links.some(({ args }) => args.some((arg) => arg.split('|').includes(role))))
-    );
+    const args = this.access.table.rules.flatMap(({ links }) => links.flatMap((link) => link.args));
+    return this.listedRoles.has(role) || args.some((arg) => arg.split('|').some((named) => named.trim() === role));
   }
 
   /** Someone with just these roles, and the permissions that files give to them. */
   holderOf(roles: readonly string[]): Promise<Identity> {
-    const permissions = this.policy.realms.flatMap(({ roster }) =>
-      roles.flatMap((role) => roster?.roles.get(role)?.permissions ?? []),
+    const permissions = rostersOf(this.policy).flatMap((roster) =>
+      roles.flatMap((role) => roster.roles.get(role)?.permissions ?? []),
     );
     const source = { name: '', realm: { findAccount: () => undefined, findGrants: () => ({ roles, permissions }) } };
     return this.#identities.of([{ source, account: { name: 'someone' } }]);
   }
 
   decide(
-    { method, url, target, address }: { method: string; url: URL; target: string; address: string },
-    {
-      identity,
-      remembered = false,
-      trace,
-      access = this.access,
-    }: { identity?: Identity; remembered?: boolean; trace?: Trace; access?: AccessRules },
+    { method, url, target, address }: Question,
+    { identity, remembered, trace, access = this.access }: Circumstances,
   ): Promise<Decision> {
     const secure = url.protocol === 'https:';
     const request: RequestDescription = {

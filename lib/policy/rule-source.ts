@@ -5,11 +5,11 @@ import { dataSourceKind } from '../realms/sql/data-source.js';
 /** A pattern and its chain. */
 export type RuleRow = readonly [key: string, chain: string];
 
-export interface RuleSource {
+type RuleSource = {
   readonly query: string;
   readonly refresh: number;
   fetch(): Promise<RuleRow[]>;
-}
+};
 
 export const ruleSource = checkedGroup({
   help: 'Further rules from a table. They come after [urls], but before its /** rule.',
@@ -21,10 +21,12 @@ export const ruleSource = checkedGroup({
   },
   create({ dataSource, query, refresh, timeout }, context): RuleSource | undefined {
     if (!dataSource && query === undefined) return undefined;
-    if (!dataSource || query === undefined)
+    if (!dataSource || query === undefined) {
       throw new SettingError('the rule table is only partly set', 'set gateway.rules.dataSource and gateway.rules.query');
-    if (!/\border\s+by\b/i.test(query))
+    }
+    if (!/\border\s+by\b/i.test(query)) {
       context.warn('unordered-rules', 'the first match wins, but this query has no order', 'add an ORDER BY', 'query');
+    }
     const fetch = async (): Promise<RuleRow[]> =>
       (await dataSource.query(query, [], timeout)).rows.map(([key, chain]) => [
         key?.toString().trim() ?? '',

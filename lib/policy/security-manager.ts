@@ -1,16 +1,19 @@
 import { child, flag, group, ignored, reference, references } from '../ini/properties.js';
 import { defineClass, kind } from '../ini/schema.js';
 import type { ClassSpec } from '../ini/schema.js';
-import { cacheManagerClasses, cacheManagerKind } from '../realms/cache-managers.js';
-import type { CacheManager } from '../realms/cache-managers.js';
+import { standIn } from '../ini/stand-in.js';
+import { cacheManagerClasses } from '../realms/cache-classes.js';
+import { cacheManagerKind } from '../realms/cache-managers.js';
 import { realmKind } from '../realms/configured-realm.js';
 import type { ConfiguredRealm } from '../realms/configured-realm.js';
 import { atLeastOneStrategyClass } from '../realms/strategies.js';
 import type { Strategy } from '../realms/strategies.js';
-import { rememberMeManagerClass, sessionManagerClass, standIn } from '../sessions/classes.js';
+import { rememberMeManagerClass, sessionManagerClass } from '../sessions/classes.js';
 import type { RememberMeSettings, SessionManagerSettings } from '../sessions/classes.js';
 import { listenerKind } from '../sessions/events.js';
 import type { Notify } from '../sessions/events.js';
+import type { StoringCacheManager } from '../sessions/store.js';
+import { filterChainResolverClass, shiroFilterClass } from './filter-chain.js';
 
 const permissionResolverClass = defineClass({
   names: ['org.apache.shiro.authz.permission.WildcardPermissionResolver'],
@@ -64,7 +67,7 @@ const storageEvaluatorClass = defineClass({
 
 export interface Security extends Authentication {
   readonly caseSensitivePermissions: boolean;
-  readonly cacheManager: CacheManager | undefined;
+  readonly cacheManager: StoringCacheManager | undefined;
   readonly basicSessions: boolean;
   readonly sessionManager: SessionManagerSettings;
   readonly rememberMe: RememberMeSettings | undefined;
@@ -102,24 +105,6 @@ export const securityManagerClass = defineClass({
     };
   },
 });
-
-export const filterChainResolverClass = defineClass({
-  names: ['org.apache.shiro.web.filter.mgt.PathMatchingFilterChainResolver'],
-  kind: kind<{ caseInsensitive: boolean; allowAccessByDefault: boolean }>('filterChainResolver'),
-  help: 'How a path finds its rule.',
-  properties: {
-    caseInsensitive: flag('Whether /ADMIN matches /admin. Shiro 1 and 2 behave as false.', true),
-    allowAccessByDefault: flag('Whether a path that no rule matches is open to all. Shiro 1 and 2 behave as true.', false),
-  },
-  create: (settings) => settings,
-});
-
-export const shiroFilterClass = standIn(
-  ['org.apache.shiro.web.config.ShiroFilterConfiguration'],
-  kind('shiroFilter'),
-  'No effect: it configures a servlet filter.',
-  ['filterOncePerRequest', 'staticSecurityManagerEnabled'],
-);
 
 export const managerClasses: readonly ClassSpec<unknown>[] = [
   securityManagerClass,

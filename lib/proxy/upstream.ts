@@ -1,4 +1,4 @@
-import type { FileContent } from '../ini/properties.js';
+import type { FileContent } from '../ini/files.js';
 import { connector, tryConnecting } from './connect.js';
 import type { Connect } from './connect.js';
 import type { Forwarder, Outgoing, Receiver } from './forwarder.js';
@@ -8,7 +8,7 @@ import { ReplyHeaders } from './reply-headers.js';
 import type { RequestHeaders } from './request-headers.js';
 import type { UpstreamAddress } from './upstream-address.js';
 
-export interface UpstreamSettings {
+interface UpstreamSettings {
   readonly upstreamCa: FileContent | undefined;
   readonly upstreamParsing: 'strict' | 'lenient';
   readonly preserveHost: boolean;
@@ -28,10 +28,11 @@ class LazyForwarder implements Forwarder {
 
   send(outgoing: Outgoing, receiver: Receiver): void {
     if (this.#loaded) this.#loaded.send(outgoing, receiver);
-    else
+    else {
       this.load()
         .then((forwarder) => forwarder.send(outgoing, receiver))
         .catch((error: Error) => receiver.fail(error));
+    }
   }
 
   close(): void {

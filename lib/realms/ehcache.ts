@@ -1,4 +1,4 @@
-import type { FileContent } from '../ini/properties.js';
+import type { FileContent } from '../ini/files.js';
 import { SettingError } from '../ini/schema.js';
 import { readXml, XmlSyntaxError } from '../ini/xml.js';
 import type { XmlElement } from '../ini/xml.js';

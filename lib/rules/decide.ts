@@ -1,14 +1,14 @@
+import type { Awaitable } from '../http/awaitable.js';
 import { hasForeignOrigin, isWebSocket } from '../http/navigation.js';
 import { canonicalPath } from '../http/path.js';
 import type { PathChecks } from '../http/path.js';
 import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
-import type { Awaitable } from '../http/timeout.js';
-import { UnavailableError } from '../http/unavailable.js';
 import type { Subject } from '../sessions/subject.js';
+import type { RuleLine } from './chain.js';
 import type { Rule } from './rule.js';
 import type { RuleTable } from './table.js';
-import { redirect, refusal } from './verdict.js';
+import { redirect, refusal, refusalFor } from './verdict.js';
 import type { Forward, Reply, Verdict } from './verdict.js';
 import { Visit } from './visit.js';
 import type { Services, Trace } from './visit.js';
@@ -37,7 +37,7 @@ export interface AccessRules {
 export interface Decision {
   readonly verdict: Verdict;
   readonly subject: Subject | undefined;
-  readonly rule: Rule | undefined;
+  readonly rule: RuleLine | undefined;
   /** For the reply, whoever makes it: cookies, HSTS. Names and values in turn. */
   readonly replyHeaders: readonly string[];
   /** What went wrong on the gateway's side. */
@@ -62,9 +62,10 @@ async function judgeReading(rules: AccessRules, visit: Visit, reading: string): 
   }
   const route = rules.findRoute(request.method, path);
   visit.path = path;
-  visit.rule = rules.table.match(request.method, path) ?? rules.fallback;
-  visit.trace?.reading?.(path, visit.rule, route !== undefined);
-  for (const link of visit.rule.links) {
+  const rule = rules.table.match(request.method, path) ?? rules.fallback;
+  visit.rule = rule;
+  visit.trace?.reading?.(path, rule, route !== undefined);
+  for (const link of rule.links) {
     if (route && !link.filter.guardsConnection) continue;
     const pending = link.step(visit);
     const reply = pending instanceof Promise ? await pending : pending;
@@ -74,17 +75,14 @@ async function judgeReading(rules: AccessRules, visit: Visit, reading: string): 
   return route?.(visit);
 }
 
+const isKnownByCookie = ({ knownSubject }: Visit): boolean => knownSubject !== undefined && knownSubject.by !== 'header';
+
 async function judge(rules: AccessRules, visit: Visit): Promise<Verdict> {
   const { request, services } = visit;
   const { path, alternatives, forwarded } = canonicalPath(request.target, rules.pathChecks);
   visit.target = forwarded;
   // Any site's page may open a WebSocket, and the browser adds our cookies to it.
-  if (
-    isWebSocket(request) &&
-    visit.knownSubject &&
-    visit.knownSubject.by !== 'header' &&
-    hasForeignOrigin(request, rules.trustedOrigins)
-  ) {
+  if (isWebSocket(request) && isKnownByCookie(visit) && hasForeignOrigin(request, rules.trustedOrigins)) {
     return refusal(request, { status: 403, code: 'crossSite' });
   }
 
@@ -110,21 +108,10 @@ function forward({ request, target, knownSubject, dropAuthorization, headersOnly
   return { action: 'forward', method: request.method, target, dropAuthorization: dropAuthorization || echoed, headersOnly };
 }
 
-export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: unknown): Reply {
-  if (error instanceof RequestError) {
-    const code = ({ 400: 'badRequest', 408: 'timeout', 413: 'tooLarge' } as const)[error.status];
-    return refusal(request, { status: error.status, code, detail: error.message });
-  }
-  if (error instanceof UnavailableError) {
-    return refusal(request, { status: 503, code: 'unavailable' }, ['Retry-After', String(error.retryAfterSeconds)]);
-  }
-  return refusal(request, { status: 500, code: 'internalError' });
-}
-
 const asError = (thrown: unknown): Error =>
   thrown instanceof Error ? thrown : new Error('something other than an Error was thrown');
 
-export interface DecisionOptions {
+interface DecisionOptions {
   /** Takes the place of whoever the request's cookies stand for. */
   readonly assumed?: { readonly subject: Subject | undefined };
   readonly adviceOnly?: boolean;

@@ -1,8 +1,10 @@
 import { isScript } from '../http/navigation.js';
+import { RequestError } from '../http/request.js';
 import type { RequestDescription } from '../http/request.js';
+import { UnavailableError } from '../http/unavailable.js';
 import type { ErrorCode, ErrorView, LoginView } from '../pages/views.js';
 
-export type Content =
+type Content =
   | { readonly type: 'login'; readonly view: LoginView }
   | { readonly type: 'error'; readonly view: ErrorView }
   | { readonly type: 'bytes'; readonly mediaType: string; readonly bytes: Buffer }
@@ -41,9 +43,24 @@ export function json(status: number, reason: Reply['reason'], value: unknown, he
   return { action: 'reply', status, reason, headers, content: { type: 'json', value } };
 }
 
+export function served(mediaType: string, bytes: Buffer): Reply {
+  return { action: 'reply', status: 200, reason: 'served', headers: [], content: { type: 'bytes', mediaType, bytes } };
+}
+
 /** A page for a person, JSON for a script. */
 export function refusal(request: Pick<RequestDescription, 'headers'>, view: ErrorView, headers: readonly string[] = []): Reply {
   const { status, code, detail, loginUrl } = view;
   if (isScript(request)) return json(status, code, { status, error: code, detail, loginUrl }, headers);
   return { action: 'reply', status, reason: code, headers, content: { type: 'error', view } };
+}
+
+export function refusalFor(request: Pick<RequestDescription, 'headers'>, error: unknown): Reply {
+  if (error instanceof RequestError) {
+    const code = ({ 400: 'badRequest', 408: 'timeout', 413: 'tooLarge' } as const)[error.status];
+    return refusal(request, { status: error.status, code, detail: error.message });
+  }
+  if (error instanceof UnavailableError) {
+    return refusal(request, { status: 503, code: 'unavailable' }, ['Retry-After', String(error.retryAfterSeconds)]);
+  }
+  return refusal(request, { status: 500, code: 'internalError' });
 }

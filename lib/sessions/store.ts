@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
-import type { Awaitable } from '../http/timeout.js';
+import type { Awaitable } from '../http/awaitable.js';
 import { kind } from '../ini/schema.js';
+import type { CacheManager } from '../realms/cache-managers.js';
 import type { Claim } from '../realms/identity.js';
 
 export interface Session extends Claim {
@@ -15,6 +16,10 @@ export interface Session extends Claim {
 /** A session as it may be shown or logged. */
 export interface SessionSummary extends Pick<Session, 'user' | 'createdAt' | 'lastSeen' | 'rememberSerial'> {
   readonly handle: string;
+}
+
+export function summaryOf(handle: string, { user, createdAt, lastSeen, rememberSerial }: Session): SessionSummary {
+  return { handle, user, createdAt, lastSeen, rememberSerial };
 }
 
 export interface SessionLimits {
@@ -79,6 +84,11 @@ export interface FailureRule {
 /** A counter keeps no more failures than its limit, or than this where it has none. */
 export const MOST_FAILURES = 1000;
 
+/** The `TAG:` of an attempt. */
+export function tagOf(attempt: string): string {
+  return attempt.slice(0, attempt.indexOf(':') + 1);
+}
+
 /** Counts attempts under keys of letters, digits and `:.`. An attempt is `TAG:ID`, in hex. Each call is atomic. */
 export interface Counters {
   peek(key: string): Awaitable<Tally>;
@@ -113,6 +123,11 @@ export interface SharedStores {
    * connection goes and returns.
    */
   open(report: (state: 'up' | 'down', message: string) => void): Promise<Stores>;
+}
+
+export interface StoringCacheManager extends CacheManager {
+  /** Where an EnterpriseCacheSessionDAO keeps sessions under it. */
+  readonly stores?: SharedStores;
 }
 
 /** `cacheManager` leaves the choice to the cache manager, as Shiro's EnterpriseCacheSessionDAO does. */

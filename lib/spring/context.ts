@@ -41,8 +41,9 @@ const COPIES_ITS_ARGUMENT =
   /^java\.(?:lang\.(?:String|Integer|Long|Boolean)|util\.(?:LinkedHashMap|ArrayList|LinkedList))$|ByteSource/;
 
 function merged(inherited: SpringValue | undefined, own: SpringValue): SpringValue {
-  if (own.form === 'list' && own.merge && inherited?.form === 'list')
+  if (own.form === 'list' && own.merge && inherited?.form === 'list') {
     return { ...own, items: [...inherited.items, ...own.items] };
+  }
   if (own.form === 'map' && own.merge && inherited?.form === 'map') {
     return { ...own, entries: [...inherited.entries, ...own.entries] };
   }

@@ -2,14 +2,14 @@ import { printable } from '../ini/diagnostics.js';
 import type { Diagnostic, Place } from '../ini/diagnostics.js';
 
 /** Told on stderr and in the file. A to-do also keeps the file from loading. */
-export interface Notice {
+interface Notice {
   readonly form: 'todo' | 'warning' | 'note';
   readonly place: Place;
   readonly message: string;
   readonly mend: string;
 }
 
-export interface Setting {
+interface Setting {
   readonly form: 'setting';
   readonly place: Place;
   /** Both as they stand in the file. */
@@ -19,7 +19,7 @@ export interface Setting {
   readonly pending: boolean;
 }
 
-export type Line = Notice | Setting | { readonly form: 'comment'; readonly text: string };
+type Line = Notice | Setting | { readonly form: 'comment'; readonly text: string };
 
 /** Lines that are printed together. */
 export class Block {

@@ -1,4 +1,4 @@
-export type Evaluated =
+type Evaluated =
   | { readonly form: 'text'; readonly text: string }
   | { readonly form: 'bytes'; readonly bytes: Buffer }
   /** The name of a static field, which is its value only where that is an enum. */

@@ -87,12 +87,13 @@ export function writeFactory(factory: BeanDefinition, context: SpringContext, dr
   const filters = new Filters(factory, context, writer, head);
 
   const found = findRules(factory, context);
-  if (found.ignored)
+  if (found.ignored) {
     urls.warn(
       found.ignored,
       'these rules are left out, since the later property replaced them in Shiro too',
       'add those that are meant',
     );
+  }
   const rules = writeRules(found, urls, {
     globalFilters: globalFiltersOf(factory, context, head),
     allowsByDefault: context.textOf(properties.get('allowAccessByDefault')) === 'true',

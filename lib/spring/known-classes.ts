@@ -4,7 +4,7 @@ import type { SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 
 /** A bean in the gateway's terms. */
-export interface Known {
+interface Known {
   readonly spec: ClassSpec<unknown>;
   readonly className: string;
   readonly properties: ReadonlyMap<string, SpringValue>;

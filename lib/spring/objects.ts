@@ -22,7 +22,7 @@ interface Written {
   readonly held: Map<string, Written>;
 }
 
-export interface Slot {
+interface Slot {
   readonly name: string;
   readonly kind: Kind<unknown>;
   /** The class that is there unless the file says otherwise. */
@@ -38,6 +38,11 @@ const CHANGES_ACCESS = /^(?:role)?permissionResolver$/i;
 const MAY_MATTER = /^(?:realms|authenticationTokenClass|subjectFactory|(?:en|de)cryptionCipherKey)$/;
 /** Any other unknown property of a data source tunes its pool. */
 const NOT_TUNING = /ssl|tls|cert|secur|crypt|passw|user|url|driver|schema|catalog|init.*sql|properties|target/i;
+
+function beanNameOf(value: Resolved): string | undefined {
+  if (value.form === 'undefined') return value.name;
+  return value.form === 'bean' ? value.bean.id : undefined;
+}
 
 /** Writes beans as objects of [main], each after those that it refers to. The class declarations say what to follow. */
 export class ObjectWriter {
@@ -179,12 +184,10 @@ export class ObjectWriter {
   }
 
   #objectFor(value: Resolved, usualName: string, { kind, implicit }: ReferenceProperty<unknown>): Written {
-    const identity =
-      value.form === 'bean' ? value.bean : `${kind.name} ${value.form === 'undefined' ? value.name : formatPlace(value.place)}`;
+    const identity = value.form === 'bean' ? value.bean : `${kind.name} ${beanNameOf(value) ?? formatPlace(value.place)}`;
     const earlier = this.#written.get(identity);
     if (earlier) return earlier;
-    const wanted = value.form === 'bean' ? value.bean.id : value.form === 'undefined' ? value.name : undefined;
-    const object = this.write(value, { name: this.names.take(wanted ?? usualName), kind, usual: implicit });
+    const object = this.write(value, { name: this.names.take(beanNameOf(value) ?? usualName), kind, usual: implicit });
     this.#written.set(identity, object);
     return object;
   }

@@ -1,6 +1,6 @@
 import { SettingError } from '../ini/schema.js';
 
-export interface Filled {
+interface Filled {
   readonly text: string;
   /** The placeholders that have no value. In `text` each is an environment variable. */
   readonly missing: readonly string[];

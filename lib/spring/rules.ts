@@ -6,7 +6,7 @@ import type { RuleLine, SpringRule } from './rule-lines.js';
 import type { FoundRules } from './rule-sources.js';
 import { flagMissing } from './values.js';
 
-export interface RuleSettings {
+interface RuleSettings {
   /** The filters that run before those of every rule. */
   readonly globalFilters: readonly string[];
   readonly allowsByDefault: boolean;
@@ -165,7 +165,8 @@ export function writeRules({ lines: all, madeBy }: FoundRules, urls: Block, sett
       'end [urls] with /** = anon or /** = authc',
     );
   }
-  if (globalFilters.length > 0)
+  if (globalFilters.length > 0) {
     urls.set('/**', [...globalFilters.map(nameOf), allowsByDefault ? 'anon' : 'noAccess'].join(', '), place);
+  }
   return writer.written;
 }

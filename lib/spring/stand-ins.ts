@@ -11,7 +11,7 @@ import type { BeanDefinition } from './definitions.js';
 import { shortName, specNamed } from './known-classes.js';
 
 /** What is printed in the place of a Java class that the gateway does not have. */
-export interface StandIn {
+interface StandIn {
   readonly spec: ClassSpec<unknown>;
   /** Of a built-in class, or the path of a plug-in that has yet to be written. */
   readonly className: string;

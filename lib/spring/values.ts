@@ -32,8 +32,9 @@ function readBack(value: Value, like: Meaning): Meaning {
 /** The right-hand side of a line, proved by reading it back. Undefined where the dialect cannot say it. */
 function writtenAs(meaning: Meaning, hasVariables: boolean): string | undefined {
   const value = hasVariables ? spell(meaning) : spell(meaning).replaceAll('${', () => '$${');
-  if (value === 'null' || /[\r\n]/.test(value) || isContinued(value) || splitEntry(`key = ${value}`)[1] !== value)
+  if (value === 'null' || /[\r\n]/.test(value) || isContinued(value) || splitEntry(`key = ${value}`)[1] !== value) {
     return undefined;
+  }
   try {
     refuseAmbiguous({ key: '', value, file: '', line: 0, lastLine: 0 });
     const read = readBack(valueOf(value, hasVariables ? (text) => text : expander({}, ''), ''), meaning);

@@ -26,8 +26,9 @@ t.test('the path, the rule, near misses and each verdict', async (t) => {
     /^filter +user passes$/m,
     /stops it: lacks the role editor; lacks the role auditor/,
     /^refused: 403/m,
-  ])
+  ]) {
     t.match(stdout, line);
+  }
   t.match(await explain('--user', 'eli', '--method', 'post', '/articles/1/2'), {
     code: 0,
     stdout: 'articles:write is granted by articles:write of the role editor',
@@ -36,6 +37,12 @@ t.test('the path, the rule, near misses and each verdict', async (t) => {
 
 t.test('a path is sent as a browser would, and a misspelt role is pointed out', async (t) => {
   t.match(await explain('--role', 'editr', '/é x'), { stdout: /%C3%A9%20x[^]*path +\/é x/, stderr: /"editr"/ });
+});
+
+t.test('a role that a rule names beside a spaced | is no misspelling', async (t) => {
+  const spaced = iniFile(`${PEOPLE}[urls]\n/** = roles[editor | auditor]`);
+  const { code, stderr } = await cli(['explain', '--config', spaced, '--role', 'auditor', '/']);
+  t.strictSame([code, stderr], [0, '']);
 });
 
 t.test('exit codes', async (t) => {
@@ -53,8 +60,9 @@ t.test('exit codes', async (t) => {
     [2, '--user', 'elli', '/'],
     [2, 'articles'],
     [2],
-  ])
+  ]) {
     t.equal((await explain(...args)).code, code, args.join(' '));
+  }
 });
 
 t.test('the matrix', async (t) => {

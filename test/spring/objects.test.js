@@ -279,8 +279,9 @@ t.test('any password reads back the same from the INI file, or is a to-do', asyn
     const { main, todos } = await imported({ source: property('url', 'jdbc:postgresql:a') + property('password', escaped) });
     const written = main.find((line) => line.startsWith('db.password = ')).slice('db.password = '.length);
     counts[todos.length > 0 ? 'left' : 'written']++;
-    if (todos.length === 0 && !password.includes('\n') && valueOf(written, expander({}, ''), '').text() !== password)
+    if (todos.length === 0 && !password.includes('\n') && valueOf(written, expander({}, ''), '').text() !== password) {
       wrong.push(password);
+    }
   }
   t.same(wrong, []);
   t.ok(counts.written > 50 && counts.left > 10, JSON.stringify(counts));

@@ -1,19 +1,11 @@
 import { PERMISSIVE } from '../../filters/authc.js';
 import type { Diagnostics } from '../../ini/diagnostics.js';
-import type { ClassSpec } from '../../ini/schema.js';
 import type { BoundLink, Rule } from '../../rules/rule.js';
-import { BUILT_IN_FILTERS } from '../classes.js';
-import { beanOfLink } from './linted.js';
+import { builtInName } from './linted.js';
 import type { Linted } from './linted.js';
 
-const BUILT_IN_NAMES = new Map<ClassSpec<unknown>, string>(Object.entries(BUILT_IN_FILTERS).map(([name, spec]) => [spec, name]));
-
-/** The usual name of a link's class, whatever the file calls the filter; empty for a plug-in. */
-export function builtInName(linted: Linted, link: BoundLink): string {
-  return BUILT_IN_NAMES.get(beanOfLink(linted, link).spec) ?? '';
-}
-
 export const PASS_ALL_WHEN_EMPTY = new Set(['roles', 'perms', 'rest']);
+export const TAKE_PERMISSIONS = new Set(['perms', 'anyPerms', 'rest']);
 const TAKE_NO_ARGUMENTS = new Set([
   'guest',
   'logout',
@@ -53,7 +45,7 @@ function lintIgnoredArguments(kind: string, { name, args }: BoundLink, { place }
 
 /** `perms["a:b,c"]`, where the piece after the comma looks like the rest of the one before it. */
 export function splitPiece(kind: string, { name, args }: BoundLink, { chain }: Rule): string | undefined {
-  if (!['perms', 'anyPerms', 'rest'].includes(kind) || !chain.includes('"')) return undefined;
+  if (!TAKE_PERMISSIONS.has(kind) || !chain.includes('"')) return undefined;
   const isQuotedWhole = [...chain.matchAll(/([^\s,[\]]+)\s*\[\s*"[^"]*"\s*\]/g)].some(([, found]) => found === name);
   return isQuotedWhole ? args.find((arg, index) => !arg.includes(':') && args[index - 1]?.includes(':')) : undefined;
 }
@@ -63,7 +55,8 @@ function lintLink(linted: Linted, link: BoundLink, rule: Rule, diagnostics: Diag
   const { name, args } = link;
   lintIgnoredArguments(kind, link, rule, diagnostics);
   if (args.length === 0 && PASS_ALL_WHEN_EMPTY.has(kind)) {
-    const mend = `name what it needs, as in ${name}[${{ roles: 'admin', perms: 'reports:read' }[kind] ?? 'reports'}]`;
+    const example = { roles: 'admin', perms: 'reports:read' }[kind] ?? 'reports';
+    const mend = `name what it needs, as in ${name}[${example}]`;
     diagnostics.warn('empty-arguments', rule.place, `${name} asks for nothing, so it passes everyone, logged in or not`, mend);
   }
   const piece = splitPiece(kind, link, rule);

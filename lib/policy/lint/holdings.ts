@@ -2,6 +2,7 @@ import { splitList } from '../../ini/split.js';
 import { implies, parsePermission } from '../../realms/permission.js';
 import type { Permission } from '../../realms/permission.js';
 import { tokenRealmClass } from '../../realms/token-realm.js';
+import { roleTables } from '../rosters.js';
 import { beanOfObject } from './linted.js';
 import type { Linted } from './linted.js';
 
@@ -22,10 +23,11 @@ export class Holdings {
     private readonly policy: Linted['policy'],
   ) {
     for (const people of realms) for (const { roles } of people.values()) for (const role of roles) this.roles.add(role);
-    for (const defined of [policy.roles, ...policy.realms.flatMap(({ roster }) => roster?.roles ?? [])]) {
+    for (const defined of roleTables(policy)) {
       for (const [role, { permissions }] of defined) {
-        if (this.roles.has(role))
+        if (this.roles.has(role)) {
           for (const text of permissions) this.#granted.set(text, parsePermission(text, policy.caseSensitivePermissions));
+        }
       }
     }
   }
@@ -36,11 +38,8 @@ export class Holdings {
     const required = parsePermission(text, this.policy.caseSensitivePermissions);
     for (const granted of this.#granted.values()) {
       const action = anyAction ? granted.parts[required.parts.length] : undefined;
-      if (
-        ++this.#comparisons > MOST_COMPARISONS ||
-        implies(granted, action ? { text, parts: [...required.parts, action] } : required)
-      )
-        return true;
+      const wanted = action ? { text, parts: [...required.parts, action] } : required;
+      if (++this.#comparisons > MOST_COMPARISONS || implies(granted, wanted)) return true;
     }
     return false;
   }
@@ -61,8 +60,9 @@ export class Holdings {
 
   #indexHolders(): Map<string, Set<string>> {
     const holders = new Map(Array.from(this.roles, (role) => [role, new Set<string>()]));
-    for (const people of this.realms)
+    for (const people of this.realms) {
       for (const [name, { roles }] of people) for (const role of roles) holders.get(role)!.add(name);
+    }
     return holders;
   }
 }
@@ -71,22 +71,18 @@ function headCount(sets: readonly ReadonlySet<string>[]): number {
   return sets.reduce((sum, { size }) => sum + size, 0);
 }
 
+function tokenClients(rolesByName: ReadonlyMap<string, string> = new Map()): People {
+  return new Map(Array.from(rolesByName, ([name, list]) => [name, { roles: splitList(list) }]));
+}
+
 /** Undefined where the files do not tell: a database, a directory or a plug-in may give anything. */
 export function holdingsOf(linted: Linted): Holdings | undefined {
   const realms: People[] = [];
   for (const realm of linted.policy.realms) {
     const { spec, values } = beanOfObject(linted, realm);
     if (realm.roster) realms.push(realm.roster.users);
-    else if (spec !== tokenRealmClass) return undefined;
-    else
-      realms.push(
-        new Map(
-          Array.from((values.get('roles') ?? []) as Iterable<[string, string]>, ([name, list]) => [
-            name,
-            { roles: splitList(list) },
-          ]),
-        ),
-      );
+    else if (spec === tokenRealmClass) realms.push(tokenClients(values.get('roles') as ReadonlyMap<string, string> | undefined));
+    else return undefined;
   }
   return new Holdings(realms, linted.policy);
 }

@@ -1,21 +1,30 @@
 import type { Bean } from '../../ini/bean.js';
+import type { ClassSpec } from '../../ini/schema.js';
 import type { IniFile } from '../../ini/sections.js';
 import type { Roster } from '../../realms/roster.js';
-import { isCatchAll } from '../../rules/rule.js';
+import { withFallback } from '../../rules/rule.js';
 import type { BoundLink, Rule } from '../../rules/rule.js';
+import { BUILT_IN_FILTERS } from '../classes.js';
+import type { CompiledPolicy } from '../compiled.js';
 import type { MainObjects } from '../objects.js';
-import type { Policy } from '../policy.js';
 
 /** A configuration that has no errors, with what it was made from. */
 export interface Linted {
-  readonly policy: Omit<Policy, 'diagnostics'>;
+  readonly policy: CompiledPolicy;
   readonly ini: IniFile;
   readonly roster: Roster;
   readonly objects: MainObjects;
 }
 
+const BUILT_IN_NAMES = new Map<ClassSpec<unknown>, string>(Object.entries(BUILT_IN_FILTERS).map(([name, spec]) => [spec, name]));
+
 export function beanOfLink({ objects }: Linted, link: BoundLink): Bean {
   return objects.graph.objects.get(link.name)!;
+}
+
+/** The usual name of a link's class, whatever the file calls the filter; empty for a plug-in. */
+export function builtInName(linted: Linted, link: BoundLink): string {
+  return BUILT_IN_NAMES.get(beanOfLink(linted, link).spec) ?? '';
 }
 
 /** The bean that `built` was made from; its name may stand for another one by the end of [main]. */
@@ -23,13 +32,8 @@ export function beanOfObject({ objects: { builder } }: Linted, built: object): B
   return builder.beans.find((bean) => builder.build(bean) === built)!;
 }
 
-/** With the one for unmatched paths, if there can be any. */
-export function rulesInForce({
-  policy: {
-    access: { table, fallback },
-  },
-}: Linted): readonly Rule[] {
-  return table.rules.some(isCatchAll) ? table.rules : [...table.rules, fallback];
+export function rulesInForce({ policy: { access } }: Linted): readonly Rule[] {
+  return withFallback(access.table.rules, access.fallback);
 }
 
 /** Each filter that a rule uses, once. */
@@ -37,4 +41,8 @@ export function filtersInUse(linted: Linted): BoundLink[] {
   const byName = new Map<string, BoundLink>();
   for (const { links } of rulesInForce(linted)) for (const link of links) byName.set(link.name, link);
   return [...byName.values()];
+}
+
+export function hasNoUsers({ policy }: Linted): boolean {
+  return policy.realms.every(({ roster }) => roster?.users.size === 0);
 }

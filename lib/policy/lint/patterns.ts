@@ -26,8 +26,9 @@ function refusalOf(pattern: string, checks: PathChecks): string | undefined {
 function whyNeverMatched({ pattern }: Rule, checks: PathChecks): [cause: string, mend: string] | undefined {
   if (pattern[0] !== '/') return ['it does not start with /', 'start the pattern with /'];
   if (/^[\w/*.-]*$/.test(pattern) && !pattern.includes('/.')) return undefined;
-  if (/\?[^/]*[=&]/.test(pattern))
+  if (/\?[^/]*[=&]/.test(pattern)) {
     return ['a rule sees no query string, and ? stands for one character', 'remove the query from the pattern'];
+  }
   if (checks.blockDoubleEncoding && /%[\da-f]{2}/i.test(pattern)) {
     return ['a path is decoded before it is matched', 'write the character itself in place of its %-escape; a space is "\\ "'];
   }
@@ -54,7 +55,8 @@ function lintCatchAll({ policy: { access, gateway }, ini, objects }: Linted, dia
   if (access.table.rules.some(isCatchAll)) return;
   const place = { file: ini.file, line: ini.urls.at(-1)?.line ?? 0 };
   const isOpen = access.fallback.links.every(({ name }) => objects.graph.objects.get(name)!.spec === anonClass);
-  const message = `[urls] has no /** rule, so a path that no rule matches ${isOpen ? 'is open to everyone' : 'needs a login, and any user will do'}`;
+  const effect = isOpen ? 'is open to everyone' : 'needs a login, and any user will do';
+  const message = `[urls] has no /** rule, so a path that no rule matches ${effect}`;
   if (gateway.rules) diagnostics.note('no-catch-all', place, `${message}, unless gateway.rules has one`);
   else diagnostics.warn('no-catch-all', place, message, 'end [urls] with what you mean: /** = authc, /** = anon or /** = deny');
 }

@@ -4,7 +4,15 @@ import type { ValueProperty } from '../../ini/schema.js';
 import type { Scope } from './connection.js';
 import { decodeHexRun, parseDn, PLACEHOLDER } from './names.js';
 
-export function checkDn(written: string): string {
+/** A list inside one value of a map, where quotes have no further meaning. */
+export function splitAtCommas(written: string): string[] {
+  return written
+    .split(',')
+    .map((item) => item.trim())
+    .filter((item) => item !== '');
+}
+
+function checkDn(written: string): string {
   if (parseDn(written)) return written;
   throw new SettingError(
     'the value is not a distinguished name',
@@ -19,8 +27,9 @@ export function distinguishedName(help: string): ValueProperty<string | undefine
 export function nameTemplate(help: string): ValueProperty<string | undefined> {
   return optional('text', help, (value) => {
     const written = value.text();
-    if (!written.includes(PLACEHOLDER))
+    if (!written.includes(PLACEHOLDER)) {
       throw new SettingError('the template has no {0}', 'put {0} where the user name goes: uid={0},dc=example,dc=com');
+    }
     return written.includes('=') ? checkDn(written) : written;
   });
 }
@@ -33,8 +42,9 @@ export function parseFilter(written: string): string {
   const filter = (written.startsWith('(') ? written : `(${written})`).replace(/(\)|\([&|!])\s+(?=[()])/g, '$1');
   let outline = filter.replace(COMPARISON, '\0');
   while (COMBINATION.test(outline)) outline = outline.replace(COMBINATION, '\0');
-  if (outline !== '\0')
+  if (outline !== '\0') {
     throw new SettingError('the value is not an LDAP filter', 'check its parentheses: (&(objectClass=person)(uid={0}))');
+  }
   // ldapts would take each escaped byte for a character.
   return filter.replace(/(?:\\[89a-f][0-9a-f])+/gi, decodeHexRun);
 }

@@ -1,6 +1,6 @@
 import { hash, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { MOST_FAILURES } from '../store.js';
+import { MOST_FAILURES, tagOf } from '../store.js';
 import type { Counters, FailureRule, Tally } from '../store.js';
 
 interface Mark {
@@ -36,8 +36,9 @@ export class MemoryCounters implements Counters {
 
   reserve(key: string, attempt: string, limit: number, holdFor: number): Tally {
     const tally = this.peek(key);
-    if (tally.blockedFor === 0 && tally.count < limit)
+    if (tally.blockedFor === 0 && tally.count < limit) {
       this.#change(key, (marks) => [...marks, { attempt, until: Date.now() + holdFor, failed: false }]);
+    }
     return tally;
   }
 
@@ -58,15 +59,16 @@ export class MemoryCounters implements Counters {
   }
 
   release(key: string, attempt: string, forgive: boolean): void {
-    const tag = attempt.slice(0, attempt.indexOf(':') + 1);
+    const tag = tagOf(attempt);
     this.#change(key, (marks) =>
       marks.filter((mark) => mark.attempt !== attempt && !(forgive && mark.failed && mark.attempt.startsWith(tag))),
     );
   }
 
   clear(prefix: string): void {
-    for (const table of [this.#counters, this.#blocks])
+    for (const table of [this.#counters, this.#blocks]) {
       for (const key of [...table.keys()]) if (key.startsWith(prefix)) table.delete(key);
+    }
   }
 
   #change(key: string, change: (marks: Mark[]) => Mark[]): void {

@@ -1,4 +1,4 @@
-import { MOST_FAILURES } from '../store.js';
+import { MOST_FAILURES, tagOf } from '../store.js';
 import type { Counters, FailureRule, Tally } from '../store.js';
 import { mastersOf } from './client.js';
 import type { Connection } from './connection.js';
@@ -63,25 +63,20 @@ export class RedisCounters implements Counters {
   constructor(private readonly redis: Connection) {}
 
   async peek(key: string): Promise<Tally> {
-    return tallyOf(await this.redis.script(PEEK, this.redis.keys.counter(key), Date.now()));
+    return tallyOf(await this.#runNow(PEEK, key));
   }
 
   async reserve(key: string, attempt: string, limit: number, holdFor: number): Promise<Tally> {
-    return tallyOf(
-      await this.redis.script(RESERVE, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), holdFor),
-    );
+    return tallyOf(await this.#runNow(RESERVE, key, attempt, limitInLua(limit), holdFor));
   }
 
   async fail(key: string, attempt: string, { window, limit, blockFor }: FailureRule): Promise<boolean> {
-    return (
-      (await this.redis.script(FAIL, this.redis.keys.counter(key), Date.now(), attempt, limitInLua(limit), window, blockFor)) ===
-      1
-    );
+    return (await this.#runNow(FAIL, key, attempt, limitInLua(limit), window, blockFor)) === 1;
   }
 
   async release(key: string, attempt: string, forgive: boolean): Promise<void> {
     const counter = this.redis.keys.counter(key);
-    if (forgive) await this.redis.script(FORGIVE, counter, attempt, `f:${attempt.slice(0, attempt.indexOf(':') + 1)}`);
+    if (forgive) await this.redis.script(FORGIVE, counter, attempt, `f:${tagOf(attempt)}`);
     else await this.redis.run((client) => client.zrem(counter, `p:${attempt}`, `f:${attempt}`));
   }
 
@@ -95,5 +90,10 @@ export class RedisCounters implements Counters {
         cursor = next;
       } while (cursor !== '0');
     }
+  }
+
+  /** For the scripts whose first argument is the time. */
+  #runNow(script: string, key: string, ...args: (string | number)[]): Promise<unknown> {
+    return this.redis.script(script, this.redis.keys.counter(key), Date.now(), ...args);
   }
 }

@@ -1,4 +1,4 @@
-import { ignored, integer, optionalInteger, optionalText, parsed, secret, text } from '../../ini/properties.js';
+import { ignored, ignoredProperty, integer, optionalInteger, optionalText, parsed, secret, text } from '../../ini/properties.js';
 import { defineClass, kind, SettingError } from '../../ini/schema.js';
 import type { ClassSpec, ValueProperty } from '../../ini/schema.js';
 import { parseNodes } from './address.js';
@@ -88,8 +88,9 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
       ...common,
     },
     create(settings) {
-      if (!settings.masterName)
+      if (!settings.masterName) {
         throw new SettingError("the master's name is empty", 'write the name that the Sentinels monitor', 'masterName');
+      }
       return managerOf('sentinel', settings);
     },
   }),
@@ -116,7 +117,7 @@ export const managerClasses: readonly ClassSpec<unknown>[] = [
     kind: kind('jedisPoolConfig'),
     help: `No effect: ${NO_POOL}.`,
     properties: {},
-    otherProperties: Object.values<ValueProperty<undefined>>(ignored(['any'], NO_POOL))[0],
+    otherProperties: ignoredProperty(NO_POOL),
     create: () => null,
   },
 ];

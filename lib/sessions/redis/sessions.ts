@@ -1,4 +1,4 @@
-import { expiryOf, handleOf } from '../store.js';
+import { expiryOf, handleOf, summaryOf } from '../store.js';
 import type { Session, SessionLimits, SessionStore, SessionSummary } from '../store.js';
 import { BatchedReads } from './batched-reads.js';
 import type { Connection } from './connection.js';
@@ -12,10 +12,6 @@ const LONGEST_UNTOUCHED = 10_000;
 const GRACE = 60_000;
 const SWEEP_BATCH = 200;
 const BATCHES_PER_SWEEP = 50;
-
-function summaryOf(handle: string, { user, createdAt, lastSeen, rememberSerial }: SessionRecord): SessionSummary {
-  return { handle, user, createdAt, lastSeen, rememberSerial };
-}
 
 export class RedisSessions implements SessionStore {
   readonly #reads: BatchedReads;
@@ -45,8 +41,9 @@ export class RedisSessions implements SessionStore {
     const record = await this.#read(handle);
     const now = Date.now();
     if (!record || expiryOf(record, limits) <= now) return undefined;
-    if (touch && now - record.lastSeen >= Math.min(limits.idleTimeout / 100, LONGEST_UNTOUCHED))
+    if (touch && now - record.lastSeen >= Math.min(limits.idleTimeout / 100, LONGEST_UNTOUCHED)) {
       this.#touch(handle, { ...record, lastSeen: now }, limits);
+    }
     return { ...record, stamp: toggleMask(record.stamp, id) };
   }
 
@@ -91,8 +88,9 @@ export class RedisSessions implements SessionStore {
   /** A touch leaves the index alone, so a session that is due may turn out to have been used since. */
   async #expire(entry: Entry, limits: SessionLimits, now: number): Promise<boolean> {
     const record = await this.#read(entry.handle);
-    if (record && expiryOf(record, limits) > now)
+    if (record && expiryOf(record, limits) > now) {
       return this.#indexes.postpone(entry, expiryOf(record, limits)).then(() => false);
+    }
     await this.#erase(entry.handle);
     return this.#indexes.remove(entry, now);
   }
