@@ -33,10 +33,15 @@ class Node {
   }
 }
 
+/** A letter stays one letter, so that `?` still matches it: ß does not become ss, nor İ an i and a dot. */
+function foldLetter(letter: string): string {
+  const upper = letter.toUpperCase();
+  return (upper.length === letter.length ? upper : letter).toLowerCase().slice(0, letter.length);
+}
+
+/** Letter by letter and by way of upper case, as Java's equalsIgnoreCase: to an app that compares so, /admın is /admin. */
 export function foldCase(text: string): string {
-  const lower = text.toLowerCase();
-  // A sigma's lower case depends on what follows it, which differs between a pattern and a path.
-  return lower.includes('ς') ? lower.replaceAll('ς', 'σ') : lower;
+  return /[^\0-\x7f]/.test(text) ? text.replace(/\p{Changes_When_Casemapped}/gu, foldLetter) : text.toLowerCase();
 }
 
 export function segmentsOf(path: string): string[] {

@@ -24,6 +24,8 @@ t.same(
 for (const path of ['/admin/.git/x', '/admin/a\u2028b', '/ADMIN/x', '/admin']) t.ok(matches('/admin/**', path), encodeURI(path));
 t.ok(matches('/a/*.js', '/a/x\u2028y.js'));
 t.ok(matches('/ΑΣ*', '/ΑΣΒ'), 'a sigma folds the same at the end of a word and inside it');
+for (const path of ['/admın', '/ADMİN']) t.ok(matches('/admin', path) && matches('/adm?n', path), path);
+t.ok(matches('/stra?e', '/STRAẞE') && matches('/straße', '/STRAẞE'), 'a letter folds to one letter');
 t.notOk(matches('/*-*-*-*-*-*-*.js', `/${'-'.repeat(8000)}`), 'many stars do not backtrack');
 
 t.test('a segment matches as the plain definition does', async (t) => {
