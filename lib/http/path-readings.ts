@@ -16,6 +16,9 @@ function withoutDotSegments(path: string): string {
 
 const withoutParameters = (path: string): string => path.replace(/;[^/]*/g, '');
 
+/** A URL parser takes a backslash for a slash, and what follows two leading slashes for a host. */
+const asUrlPath = (path: string): string => path.replaceAll('\\', '/').replace(/^\/{2,}[^/]*\/?/, '/');
+
 /** What servers and frameworks do to a path, in whatever order. */
 const STEPS: readonly ((path: string) => string)[] = [
   withoutParameters,
@@ -30,8 +33,8 @@ const STEPS: readonly ((path: string) => string)[] = [
 /** Every path but `decoded` that an app might make of `sent`. */
 export function otherReadings(sent: string, decoded: string, decode: (path: string) => string): string[] {
   const readings = new Set([decoded]);
-  // Some apps keep %2F within its segment, and some cut parameters or resolve dots before they decode.
-  for (const early of [sent, withoutParameters(sent), withoutDotSegments(sent)]) {
+  // Some apps keep %2F within its segment, and some cut parameters, resolve dots or parse a URL before they decode.
+  for (const early of [sent, withoutParameters(sent), withoutDotSegments(sent), asUrlPath(sent)]) {
     readings.add(decode(early)).add(decode(early.replace(/%2f/gi, '%252F')));
   }
   for (const reading of readings) {

@@ -112,6 +112,8 @@ t.test('with the checks off, every reading must be allowed', async (t) => {
     '/one/a%2Fb',
     '/admin%5Ca',
     '/x\\..\\admin',
+    '/\\host/admin',
+    '/one\\a%5Cb',
     '/%2561dmin',
     '/x//../admin',
     '/x/%252e%252e/admin',
