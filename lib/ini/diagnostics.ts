@@ -25,6 +25,7 @@ const LONGEST_SHOWN = 200;
 /** Collects every finding, so that one run reports them all. */
 export class Diagnostics {
   readonly #found: Diagnostic[] = [];
+  readonly #concealed: string[] = [];
   #errors = 0;
 
   get hasErrors(): boolean {
@@ -49,6 +50,11 @@ export class Diagnostics {
     this.#add('note', code, place, message);
   }
 
+  /** Masks this text wherever a later finding quotes it. */
+  conceal(text: string): void {
+    this.#concealed.push(text);
+  }
+
   /** Runs `step`; a SettingError that it throws is reported at `place`, and gives undefined. */
   attempt<T>(place: Place, step: () => T): T | undefined {
     try {
@@ -61,7 +67,9 @@ export class Diagnostics {
   }
 
   #add(severity: Diagnostic['severity'], code: string, { file, line, shown }: Place, message: string, mend?: string): void {
-    this.#found.push({ severity, code, file, line, source: shown && shorten(shown), message, mend });
+    const masked = (text: string): string => this.#concealed.reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
+    const source = shown && shorten(shown);
+    this.#found.push({ severity, code, file, line, source, message: masked(message), mend: mend && masked(mend) });
   }
 }
 

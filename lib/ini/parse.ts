@@ -22,13 +22,19 @@ export interface Section {
 
 export const LINE_BREAK = /\r\n|\r|\n/;
 const HEADER = /^\[([^\]]*)\](?:\s*[#;].*)?$/s;
-// A `${...}` in a key is taken whole, since its default follows a colon.
-const KEY_THEN_VALUE = /^((?:\$\{[^}]{0,200}\}|\\.|[^\s:=])*)[\s:=]*(.*)$/s;
+// A `${...}` in a key is taken whole, since its default follows a colon. An `=` before any colon shows that it was left open.
+const KEY_THEN_VALUE = /^((?:\$\{(?![^:}]{0,200}=)[^}]{0,200}\}|\\.|[^\s:=])*)[\s:=]*(.*)$/s;
 
-export function placeOf({ file, line, key }: Entry, shownValue: string = MASK): Place {
+/** A stray backslash joins the next `key = value` to an entry, and that may be a password. A query's `= ?` is none. */
+function joinedSetting({ line, lastLine, value }: Entry): string | undefined {
+  return lastLine > line ? /\w{0,30} ?=(?! ?\?(?:\s|$))[^,]*/.exec(value)?.[0] : undefined;
+}
+
+export function placeOf(entry: Entry, shownValue: string = MASK): Place {
+  const { file, line, key } = entry;
   // After a full-width sign that was meant to end the key comes the value.
   const cut = key.search(/[\uFF0C\uFF1A\uFF1D]/) + 1;
-  return { file, line, shown: cut ? key.slice(0, cut) + MASK : `${key} = ${shownValue}` };
+  return { file, line, shown: cut ? key.slice(0, cut) + MASK : `${key} = ${joinedSetting(entry) ? MASK : shownValue}` };
 }
 
 /** Splits at the first unescaped space, `:` or `=`. */
@@ -69,7 +75,10 @@ function addEntry(section: Section, text: string, where: Omit<Entry, 'key' | 'va
   }
   const earlier = section.entries.get(key);
   if (earlier) section.replaced.push(earlier);
-  section.entries.set(key, { key, value, file: where.file, line: where.line, lastLine: where.lastLine });
+  const entry = { key, value, file: where.file, line: where.line, lastLine: where.lastLine };
+  section.entries.set(key, entry);
+  const joined = joinedSetting(entry);
+  if (joined) diagnostics.conceal(joined);
 }
 
 /** Reads Shiro's INI dialect. A line that cannot be read is reported and left out. */

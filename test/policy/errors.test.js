@@ -65,6 +65,11 @@ t.test('no message holds a secret', async (t) => {
     '[main]\nhunter2==',
     '[users]\nbob＝hunter2, admin',
     '[main]\ngateway.upstream = http://bob:hunter2/x@app',
+    '[main]\ngateway.cache.ttl = 30s\\\nds.password = hunter2',
+    '[main]\ngateway.trustedOrigins = https://site.test\\\nds.password = hunter2, x',
+    '[main]\nsecurityManager.realms = $iniRealm\\\nds.password = hunter2',
+    '[main]\nds = PGSimpleDataSource\nds.sslRootCert = certs\\\nds.password = hunter2',
+    '[users]\n${bob = ${PASSWORD:-hunter2}, admin',
   ]) {
     const errors = await errorsOf(ini);
     t.ok(errors.length > 0 && !JSON.stringify(errors).includes('hunter2'), ini);
