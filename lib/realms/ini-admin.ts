@@ -61,7 +61,8 @@ class Draft {
     const entries = [...(this.section?.entries.values() ?? [])];
     const after = entries.reduce((last, { lastLine }) => Math.max(last, lastLine), this.section?.line ?? lines.length);
     if (after > 0 && !/[\r\n]$/.test(lines[after - 1]!)) lines[after - 1] += lineBreak;
-    lines.splice(after, 0, ...(this.section ? [] : [`[users]${lineBreak}`]), this.encode(line) + lineBreak);
+    const gap = lines[after - 1]?.trim() ? lineBreak : '';
+    lines.splice(after, 0, ...(this.section ? [] : [`${gap}[users]${lineBreak}`]), this.encode(line) + lineBreak);
   }
 
   /** Comments between its lines stay. */

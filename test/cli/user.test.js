@@ -71,3 +71,9 @@ t.test('any name and role reads back, and edits at the same time lose nothing', 
   const sorted = (list) => list.toSorted((a, b) => a.name.localeCompare(b.name));
   t.strictSame(sorted(await (await adminOf(config)).list()), sorted(accounts));
 });
+
+t.test('a file without [users] gets the section, after a blank line', async (t) => {
+  const config = iniFile('[urls]\n/** = authc');
+  await cli(['user', 'add', 'ada', '--config', config], { input: 'lovelace' });
+  t.match(readFileSync(config, 'utf8'), /^\[urls\]\n\/\*\* = authc\n\n\[users\]\nada = "\$shiro2\$.*"\n$/);
+});
