@@ -1,8 +1,9 @@
 import { parseArgs } from 'node:util';
-import { formatDiagnostic } from '../ini/diagnostics.js';
+import { formatDiagnostic, printable } from '../ini/diagnostics.js';
 import { importSpring } from '../spring/import.js';
 import { UsageError } from './command.js';
 import type { Command } from './command.js';
+import { counted } from './counted.js';
 
 const OPTIONS = {
   properties: { type: 'string', multiple: true },
@@ -12,8 +13,7 @@ const OPTIONS = {
 
 function summary(todos: number): string {
   if (todos === 0) return 'The output has no TODO line. Read the warnings above, then run "shiro-gateway check".';
-  const lines = todos === 1 ? '1 TODO line' : `${todos} TODO lines`;
-  return `The output has ${lines}. Until each is dealt with and deleted, "shiro-gateway check" fails and the gateway does not start.`;
+  return `The output has ${counted(todos, 'TODO line')}. Until each is dealt with and deleted, "shiro-gateway check" fails and the gateway does not start.`;
 }
 
 export const command: Command = {
@@ -37,14 +37,14 @@ Exit codes: 0 printed, with or without TODO lines; 2 bad usage, or a file that c
     const { values, positionals: files } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
     if (files.length === 0) throw new UsageError('name the Spring XML file that has the ShiroFilterFactoryBean');
     const profiles = values.profile?.flatMap((list) => list.split(','));
-    const { text, notices, todos } = await importSpring({
+    const { text, notices, todos, read } = await importSpring({
       files,
       properties: values.properties,
       profiles,
       encoding: values.encoding,
     });
     process.stdout.write(text);
-    console.error([...notices.map(formatDiagnostic), '', summary(todos)].join('\n'));
+    console.error([...notices.map(formatDiagnostic), '', `Read ${printable(read.join(', '))}.`, summary(todos)].join('\n'));
     return 0;
   },
 };

@@ -4,6 +4,7 @@ import { didYouMean } from '../ini/suggest.js';
 import { UsageError } from './command.js';
 import type { Command } from './command.js';
 import { printDiagnostics } from './config-flags.js';
+import { counted } from './counted.js';
 
 const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ['demo', () => import('./demo.js')],
@@ -29,7 +30,7 @@ function report(error: unknown, helpCommand: string): number {
   if (error instanceof ConfigError) {
     const errors = error.diagnostics.filter(({ severity }) => severity === 'error');
     printDiagnostics(errors);
-    console.error(`${errors.length} ${errors.length === 1 ? 'error' : 'errors'} in the configuration.`);
+    console.error(`${counted(errors.length, 'error')} in the configuration.`);
     return 2;
   }
   const { code = '', message, syscall } = error as NodeJS.ErrnoException;

@@ -52,6 +52,8 @@ Examples:
   shiro-gateway --config shiro.ini --upstream http://127.0.0.1:8080
   shiro-gateway --config shiro.ini --upstream http://127.0.0.1:8080 --set gateway.loginPage=upstream
 
+To write a first shiro.ini, see docs/getting-started.md in the package.
+
 Exit codes: 0 fine, 1 failed, 2 bad usage or configuration.`,
 
   async run(args) {

@@ -32,7 +32,7 @@ function readLimited(descriptor: number): Buffer {
 }
 
 const READ_FAULTS: Readonly<Record<string, [string, string]>> = {
-  ENOENT: ['there is no such file', 'check the path; shiro.ini.example is a file to start from'],
+  ENOENT: ['there is no such file', 'check the path'],
   EISDIR: ['this is a folder, not a file', 'name the file; Docker makes a folder when the source of a bind mount is missing'],
   EACCES: ['this user may not read the file', 'give the user that runs the gateway read permission'],
 };

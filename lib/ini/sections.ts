@@ -4,6 +4,7 @@ import type { Diagnostics } from './diagnostics.js';
 import { readConfigFile } from './files.js';
 import { parseIni, placeOf } from './parse.js';
 import type { Entry } from './parse.js';
+import { SettingError } from './schema.js';
 import { didYouMean } from './suggest.js';
 
 const SECTIONS = ['main', 'filters', 'users', 'roles', 'urls'] as const;
@@ -86,5 +87,12 @@ export function readSections(text: string, file: string, diagnostics: Diagnostic
 
 /** Undefined, with an error reported, when the file cannot be read as text. */
 export function readText(file: string, encoding: string | undefined, diagnostics: Diagnostics): string | undefined {
-  return diagnostics.attempt({ file, line: 0 }, () => decode(readConfigFile(file), encoding));
+  return diagnostics.attempt({ file, line: 0 }, () => {
+    const text = decode(readConfigFile(file), encoding);
+    if (!/^\s*<[?!a-z]/i.test(text)) return text;
+    throw new SettingError(
+      'this is XML, not an INI file',
+      'make one from Spring XML with: shiro-gateway import FILE.xml > shiro.ini',
+    );
+  });
 }

@@ -35,10 +35,18 @@ export class XmlSyntaxError extends SettingError {
 const LARGEST = 8 * 1024 * 1024;
 const DEEPEST = 100;
 
+const JAVA_ENCODINGS = new Map<string | undefined, string>([
+  ['ms936', 'gbk'],
+  ['cp936', 'gbk'],
+  ['ms950', 'big5'],
+]);
+
 const MENDS: readonly (readonly [RegExp, string])[] = [
   [/entity|reference/i, 'write &amp; for an ampersand; entities that a DOCTYPE defines are never read'],
   [/`--`/, 'take the two hyphens out of the comment'],
   [/Unescaped/, 'write &lt; for it, or close the quotes before it'],
+  [/Root element/, 'check that this is the right file; an XML file starts with <'],
+  [/start tag/, 'close the tag with >, or write &lt; if the < is text'],
   [/end tag/, 'close the element here, or correct the name in one of its two tags'],
 ];
 
@@ -47,7 +55,7 @@ function decodeXml(bytes: Buffer, named: string | undefined): string {
   const declared = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
   // A declaration that can be read byte by byte is not in UTF-16, whatever it says.
   const own = declared === undefined || /^utf-?(?:16|32)/i.test(declared) ? undefined : declared;
-  return decodeOr(bytes, own, named);
+  return decodeOr(bytes, JAVA_ENCODINGS.get(own?.toLowerCase()) ?? own, named);
 }
 
 /** The offsets must be asked for in ascending order. */
@@ -108,8 +116,8 @@ export function readXml(bytes: Buffer, encoding?: string): XmlElement {
   } catch (error) {
     if (error instanceof RangeError) throw tooDeep(0);
     if (!(error instanceof XmlError)) throw error;
-    // The rest of the message quotes the file, and an undefined entity may be the tail of a password.
-    const cause = error.message.replace(/(?:: &.*)? \(line \d+, column .*/s, '');
+    // The rest of the message quotes the file, and what follows a stray & or < may be the tail of a password.
+    const cause = error.message.replace(/(?:: &.*| for element `.*)? \(line \d+, column .*/s, '');
     const mend = MENDS.find(([pattern]) => pattern.test(cause))?.[1] ?? 'correct the XML at this place';
     throw new XmlSyntaxError(`malformed XML at column ${error.column}: ${cause}`, mend, lineAt(0) + error.line - 1);
   }

@@ -63,6 +63,8 @@ export function describe(value: Resolved): string {
 
 /** Does what Spring would with the definitions, as far as that needs no Java. */
 export class SpringContext {
+  /** The names that have been looked up. */
+  readonly used = new Set<string>();
   readonly #whole = new Map<BeanDefinition, BeanDefinition>();
 
   constructor(
@@ -72,7 +74,7 @@ export class SpringContext {
 
   /** The beans at the top level that Spring would make. */
   get beans(): BeanDefinition[] {
-    return [...this.files.named.values(), ...this.files.unnamed].flatMap((value) =>
+    return [...this.files.definitions].flatMap((value) =>
       value.form === 'bean' && !value.bean.isAbstract ? this.#withParents(value.bean, 0) : [],
     );
   }
@@ -90,6 +92,7 @@ export class SpringContext {
       if (value.form === 'bean') return this.#resolveBean(this.#withParents(value.bean, 0), depth);
       if (value.form !== 'ref') return value;
       const name = fillPlaceholders(value.name.trim(), this.properties).text;
+      this.used.add(name);
       const found = this.files.named.get(name);
       return found ? this.resolve(found, depth + 1) : { form: 'undefined', name, place };
     } catch (error) {

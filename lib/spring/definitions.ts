@@ -36,6 +36,8 @@ export interface Scope {
 
 const SPRING = 'http://www.springframework.org/schema/';
 
+export const PROPERTIES_BEAN = 'org.springframework.beans.factory.config.PropertiesFactoryBean';
+
 /** `beans`, `util`, `context` and so on. A file with a DTD has no namespace. */
 export function vocabularyOf({ namespace }: XmlElement): string {
   return namespace.replace(SPRING, '') || 'beans';
@@ -120,6 +122,20 @@ function readBean(element: XmlElement, scope: Scope, place: Place): BeanDefiniti
   };
 }
 
+/** An element that is short for a bean of Spring's, with the properties that say where its values come from. */
+function shorthandBean(element: XmlElement, className: string, scope: Scope): SpringValue {
+  const { id, location, order, 'local-override': localOverride, 'properties-ref': name } = element.attributes;
+  const place = { file: scope.file, line: element.line };
+  const properties = new Map<string, SpringValue>();
+  for (const [key, text] of Object.entries({ location, order, localOverride })) {
+    if (text) properties.set(key, textValue(text, place));
+  }
+  const entries = element.children.filter((child) => child.name === 'prop').map((prop) => readEntry(prop, scope));
+  if (entries.length > 0) properties.set('properties', { form: 'map', entries, place });
+  if (name) properties.set('properties', { form: 'ref', name, place });
+  return { form: 'bean', bean: { id, className, properties, args: [], place }, place };
+}
+
 /** Any element that stands for a value. */
 export function readValue(element: XmlElement, scope: Scope): SpringValue {
   const { attributes } = element;
@@ -146,10 +162,12 @@ export function readValue(element: XmlElement, scope: Scope): SpringValue {
     case 'map':
     case 'props':
       return { form: 'map', entries: contentOf(element).map((entry) => readEntry(entry, scope)), merge, place };
-    case 'jee:jndi-lookup': {
-      const className = 'org.springframework.jndi.JndiObjectFactoryBean';
-      return { form: 'bean', bean: { id: attributes.id, className, properties: new Map(), args: [], place }, place };
-    }
+    case 'jee:jndi-lookup':
+      return shorthandBean(element, 'org.springframework.jndi.JndiObjectFactoryBean', scope);
+    case 'properties':
+      return shorthandBean(element, PROPERTIES_BEAN, scope);
+    case 'context:property-placeholder':
+      return shorthandBean(element, 'org.springframework.context.support.PropertySourcesPlaceholderConfigurer', scope);
     default:
       return { form: 'unknown', what: `a <${element.name}> element`, place };
   }

@@ -64,6 +64,7 @@ function wrapped(text: string): string[] {
 
 /** The shiro.ini that is being written. */
 export class Draft {
+  title = '';
   readonly head = new Block();
   readonly main: Block[] = [];
   readonly urls = new Block();
@@ -100,7 +101,7 @@ export class Draft {
       }
       if (lines.length > 0) text.push('');
     };
-    text.push('[main]');
+    text.push(commented(this.title), '', '[main]');
     for (const block of [this.head, ...this.main]) printBlock(block);
     text.push('[urls]');
     printBlock(this.urls);

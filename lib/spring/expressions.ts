@@ -30,9 +30,13 @@ const FORMS: readonly (readonly [RegExp, (parts: string[]) => Evaluated | undefi
     pattern('-?\\d{1,18}L?(?: \\* \\d{1,18}L?){0,9}'),
     ([product]) => ({ form: 'text', text: String(product!.match(/-?\d+/g)!.reduce((all, one) => all * BigInt(one), 1n)) }),
   ],
+  [
+    pattern('T \\( org\\.apache\\.shiro[\\w.]+\\.(Md5|Sha\\d+)Hash \\)\\.ALGORITHM_NAME'),
+    ([, name]) => ({ form: 'text', text: name!.toUpperCase().replace('SHA', 'SHA-') }),
+  ],
   [pattern('T \\( [\\w.$]+ \\)\\.([A-Z][A-Z\\d_]*)'), ([, name]) => ({ form: 'constant', name: name! })],
   [pattern('@?(\\w+)'), ([, name]) => ({ form: 'ref', name: name! })],
-  [pattern(`(?!system)\\w+ \\[ ${STRING} \\]`), ([, , name]) => ({ form: 'property', name: name! })],
+  [pattern(`(\\w+) \\[ (['"])([^'":]*)\\2 \\]`), ([, bean, , key]) => ({ form: 'property', name: `${bean}[${key}]` })],
 ];
 
 /** The few forms of Spring's `#{...}` that need no running app. Undefined for any other. */

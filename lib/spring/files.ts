@@ -7,7 +7,9 @@ import type { XmlElement } from '../ini/xml.js';
 import { namesOf, readValue, vocabularyOf } from './definitions.js';
 import type { Scope, SpringValue } from './definitions.js';
 import type { Block } from './draft.js';
-import { findResources } from './resources.js';
+import { fillPlaceholders } from './placeholders.js';
+import { Profiles } from './profiles.js';
+import { fileNameOf, findResources } from './resources.js';
 
 export interface SpringSource {
   readonly files: readonly string[];
@@ -22,23 +24,29 @@ export interface SpringSource {
 export class SpringFiles {
   /** A later definition of a name replaces an earlier one, as in Spring. An alias is a reference. */
   readonly named = new Map<string, SpringValue>();
-  readonly unnamed: SpringValue[] = [];
-  /** By the definition that replaced it, where the earlier one of that name stood. */
-  readonly replaced = new Map<SpringValue, Place>();
-  readonly propertyLocations: { readonly locations: string; readonly place: Place }[] = [];
-  readonly #read = new Set<string>();
+  /** Where the definition stood that a name had before. */
+  readonly replaced = new Map<string, Place>();
+  /** With or without a name, in the order of the files. */
+  readonly definitions = new Set<SpringValue>();
+  /** By absolute path, the name of each file that was read. */
+  readonly paths = new Map<string, string>();
+  readonly profiles: Profiles;
 
+  /** `given` has the values of `--properties`, which are all that the location of an import can use. */
   constructor(
     private readonly source: SpringSource,
+    private readonly given: ReadonlyMap<string, string>,
     private readonly notices: Block,
     private readonly diagnostics: Diagnostics,
   ) {
+    this.profiles = new Profiles(source.profiles, notices);
     for (const file of source.files) this.#readFile(file);
+    this.profiles.reportLeftOut();
   }
 
   #readFile(file: string): void {
-    if (this.#read.has(resolve(file))) return;
-    this.#read.add(resolve(file));
+    if (this.paths.has(resolve(file))) return;
+    this.paths.set(resolve(file), file);
     try {
       const root = readXml(readConfigFile(file), this.source.encoding);
       if (root.name !== 'beans') {
@@ -47,75 +55,56 @@ export class SpringFiles {
       this.#readBeans(root, { file, autowire: undefined });
     } catch (error) {
       if (!(error instanceof SettingError)) throw error;
-      const mend = error.mend.replace(/; shiro\.ini.*/, '');
-      this.diagnostics.error({ file, line: error instanceof XmlSyntaxError ? error.line : 0 }, error.message, mend);
+      this.diagnostics.error({ file, line: error instanceof XmlSyntaxError ? error.line : 0 }, error.message, error.mend);
     }
   }
 
   #readBeans(beans: XmlElement, outer: Scope): void {
     const { profile, 'default-autowire': autowire = 'default' } = beans.attributes;
-    if (profile?.trim() && !this.#isActive(profile, { file: outer.file, line: beans.line })) return;
+    if (profile?.trim() && !this.profiles.admit(profile, { file: outer.file, line: beans.line })) return;
     const scope = { ...outer, autowire: autowire === 'default' ? outer.autowire : autowire };
     for (const element of beans.children) this.#readElement(element, scope);
-  }
-
-  #isActive(expression: string, place: Place): boolean {
-    const { profiles } = this.source;
-    const active = profiles ?? ['default'];
-    const names = expression.split(/[,;|\s]+/).filter(Boolean);
-    if (/[&()]/.test(expression)) {
-      this.notices.todo(place, 'this profile expression is not understood', 'make it a list of names, and import again');
-      return false;
-    }
-    const isActive = names.some((name) => (name[0] === '!' ? !active.includes(name.slice(1)) : active.includes(name)));
-    if (!isActive && !profiles) {
-      const mend = 'import again with the --profile that the app runs under, or with --profile default';
-      this.notices.todo(place, `the beans of the profile "${expression}" are left out`, mend);
-    }
-    return isActive;
   }
 
   #readElement(element: XmlElement, scope: Scope): void {
     const { attributes } = element;
     const place = { file: scope.file, line: element.line };
-    const vocabulary = vocabularyOf(element);
-    switch (`${vocabulary}:${element.name}`) {
+    switch (`${vocabularyOf(element)}:${element.name}`) {
       case 'beans:beans':
         return this.#readBeans(element, scope);
       case 'beans:import':
         return this.#import(attributes.resource ?? '', place);
       case 'beans:alias':
-        return void this.named.set(attributes.alias ?? '', { form: 'ref', name: attributes.name ?? '', place });
-      case 'context:property-placeholder':
-      case 'util:properties':
-        if (attributes.location) this.propertyLocations.push({ locations: attributes.location, place });
-        break;
+        return this.#define([attributes.alias ?? ''], { form: 'ref', name: attributes.name ?? '', place });
       case 'context:property-override':
         return this.notices.todo(place, 'this file of overrides may change any bean', 'carry its Shiro settings over by hand');
       case 'security:http':
         return this.notices.warn(place, "Spring Security's rules are not read", 'keep them in the app, or add them to [urls]');
+      default:
+        return this.#define(namesOf(element), readValue(element, scope));
     }
-    this.#define(namesOf(element), readValue(element, scope));
   }
 
   #define([name, ...aliases]: string[], value: SpringValue): void {
-    if (name === undefined) return void this.unnamed.push(value);
+    this.definitions.add(value);
+    if (name === undefined) return;
     const earlier = this.named.get(name);
-    if (earlier) this.replaced.set(value, earlier.place);
+    if (earlier) {
+      this.replaced.set(name, earlier.place);
+      this.definitions.delete(earlier);
+    }
     this.named.set(name, value);
-    for (const alias of aliases) if (alias !== name) this.named.set(alias, { form: 'ref', name, place: value.place });
+    for (const alias of aliases) if (alias !== name) this.#define([alias], { form: 'ref', name, place: value.place });
   }
 
-  #import(location: string, place: Place): void {
-    const given = this.source.files.filter(
-      (file) => file !== place.file && basename(file) === basename(location.replace(/^.*:/, '')),
-    );
+  #import(written: string, place: Place): void {
+    const location = fillPlaceholders(written, this.given).text;
     const local = findResources(location, place.file);
-    const found = local.length > 0 ? local : given;
+    const isMeant = (file: string): boolean => file !== place.file && basename(file) === fileNameOf(location);
+    const found = local.length > 0 ? local : this.source.files.filter(isMeant);
     for (const file of found) this.#readFile(file);
     if (found.length > 0) return;
-    const named = location.replace(/\/\/.*@/, '//');
     const mend = 'if it has beans of Shiro or their data source, name the file on the command line and import again';
-    this.notices.todo(place, `the imported ${named} is not among the local files`, mend);
+    this.notices.todo(place, `the imported ${written.replace(/\/\/.*@/, '//')} is not among the local files`, mend);
   }
 }

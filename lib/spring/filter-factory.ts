@@ -1,4 +1,4 @@
-import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
+import { formatPlace } from '../ini/diagnostics.js';
 import type { ValueProperty } from '../ini/schema.js';
 import { BUILT_IN_FILTERS } from '../policy/classes.js';
 import { implicitObjects } from '../policy/objects.js';
@@ -14,43 +14,10 @@ import { findRules, RULE_PROPERTIES } from './rule-sources.js';
 import { writeRules } from './rules.js';
 import { writeValue } from './values.js';
 
-const FACTORY = 'org.apache.shiro.spring.web.ShiroFilterFactoryBean';
 const { securityManager, filterChainResolver } = implicitObjects('', { users: new Map(), roles: new Map() });
 const URL_PROPERTY = BUILT_IN_FILTERS.authc!.properties.loginUrl as ValueProperty<unknown>;
 const URLS = ['loginUrl', 'successUrl', 'unauthorizedUrl'];
 const READ_ELSEWHERE = ['securityManager', 'filters', 'globalFilters', 'shiroFilterConfiguration', ...RULE_PROPERTIES];
-
-function isFactory({ className = '', properties }: BeanDefinition): boolean {
-  const hasRules = RULE_PROPERTIES.some((name) => properties.has(name)) || properties.has('loginUrl');
-  return className.endsWith('ShiroFilterFactoryBean') || (properties.has('securityManager') && hasRules);
-}
-
-/** Throws a ConfigError if there is none. */
-export function findFactory(context: SpringContext, file: string, notices: Block): BeanDefinition {
-  const all = context.beans.filter(isFactory);
-  const factory = all.find(({ id }) => id === 'shiroFilter') ?? all[0];
-  if (!factory) {
-    const diagnostics = new Diagnostics();
-    const mend = 'name the XML file that has it, with any --profile that it is under; a configuration in Java cannot be imported';
-    diagnostics.error({ file, line: 0 }, 'there is no ShiroFilterFactoryBean', mend);
-    throw new ConfigError(diagnostics.all);
-  }
-  for (const other of all.filter((bean) => bean !== factory)) {
-    notices.todo(
-      other.place,
-      'this second Shiro filter is left out',
-      'add its rules to [urls], or import it alone for a gateway of its own',
-    );
-  }
-  if (factory.className !== FACTORY) {
-    notices.todo(
-      factory.place,
-      `the filter is made by ${factory.className}, which may add rules`,
-      'read the class, and add them to [urls]',
-    );
-  }
-  return factory;
-}
 
 /** Gives the URLs that Shiro hands to every filter without one of its own. */
 function writeSettings({ properties }: BeanDefinition, context: SpringContext, block: Block): Map<string, SpringValue> {
@@ -79,6 +46,17 @@ function globalFiltersOf({ properties }: BeanDefinition, context: SpringContext,
     .filter((name) => name !== '' && name !== 'invalidRequest');
 }
 
+/** Which definition wins depends on the order of the files, which is the user's guess. For rules that is too much to risk. */
+function reportReplaced(context: SpringContext, ofRules: ReadonlySet<string | undefined>, notices: Block): void {
+  for (const [name, earlier] of context.files.replaced) {
+    const { place } = context.files.named.get(name)!;
+    const message = `this ${name} replaces the one at ${formatPlace(earlier)}`;
+    const mend = 'see that it is the one that the app uses; if not, import again without its file';
+    if (ofRules.has(name)) notices.todo(place, message, mend);
+    else if (context.used.has(name)) notices.warn(place, message, mend);
+  }
+}
+
 /** Writes the Shiro filter, and all that it leads to. */
 export function writeFactory(factory: BeanDefinition, context: SpringContext, draft: Draft): void {
   const { properties, place } = factory;
@@ -87,6 +65,7 @@ export function writeFactory(factory: BeanDefinition, context: SpringContext, dr
   const filters = new Filters(factory, context, writer, head);
 
   const found = findRules(factory, context);
+  const ofRules = new Set([factory.id, ...context.used]);
   if (found.ignored) {
     urls.warn(
       found.ignored,
@@ -115,5 +94,6 @@ export function writeFactory(factory: BeanDefinition, context: SpringContext, dr
     usual: securityManager,
     isImplicit: true,
   });
+  reportReplaced(context, ofRules, head);
   reportLeftovers(context, factory, writer.reached, head);
 }

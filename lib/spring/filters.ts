@@ -5,7 +5,7 @@ import { describe } from './context.js';
 import type { Resolved, SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 import type { Block } from './draft.js';
-import { specOf } from './known-classes.js';
+import { beansOfKind, isOfKind, shortName, specOf } from './known-classes.js';
 import type { ObjectWriter } from './objects.js';
 
 /** What a filter has until it is told otherwise. Shiro cannot tell that from being told the same, so the global URL wins. */
@@ -18,10 +18,6 @@ const builtIn = (name: string): (typeof BUILT_IN_FILTERS)[string] | undefined =>
   Object.hasOwn(BUILT_IN_FILTERS, name) ? BUILT_IN_FILTERS[name] : undefined;
 
 const isShiros = (name: string): boolean => builtIn(name)?.names[0]?.startsWith('org.apache.shiro.') ?? false;
-
-function looksLikeFilter(bean: BeanDefinition): boolean {
-  return specOf(bean) ? specOf(bean)!.kind === filterKind : /Filter$/.test(bean.className ?? '');
-}
 
 /** The filters that rules can name: the `filters` map, and any bean that is a filter, under its own name. */
 export class Filters {
@@ -53,7 +49,9 @@ export class Filters {
     const inMap = new Set(
       [...this.#mapped.values()].map((value) => this.context.resolve(value)).map((value) => value.form === 'bean' && value.bean),
     );
-    const byName = this.context.beans.filter((bean) => looksLikeFilter(bean) && !inMap.has(bean)).flatMap(({ id }) => id ?? []);
+    const byName = beansOfKind(filterKind, this.context)
+      .filter((bean) => !inMap.has(bean))
+      .flatMap(({ id }) => id ?? []);
     return [...this.#mapped.keys(), ...byName];
   }
 
@@ -68,11 +66,19 @@ export class Filters {
   #definitionOf(name: string, place: Place): Resolved | undefined {
     const byName = this.context.lookUp(name, place);
     const mapped = this.#mapped.get(name);
-    // Shiro adds the beans that it finds by name after the map is set, so they win.
-    if (byName.form === 'bean' && looksLikeFilter(byName.bean)) return byName;
-    if (mapped) return this.context.resolve(mapped);
-    const mayBeFilter = byName.form === 'bean' && !specOf(byName.bean);
-    return mayBeFilter || !isShiros(name) ? byName : undefined;
+    const bean = byName.form === 'bean' ? byName.bean : undefined;
+    const isFilter = bean !== undefined && isOfKind(bean, filterKind);
+    if (mapped) {
+      const value = this.context.resolve(mapped);
+      if (isFilter && value.place !== bean.place) {
+        const cause = `${name} is both this bean and an entry of the filters map, and Spring's start-up order chose between them`;
+        this.notices.todo(bean.place, cause, "see that the map's, which is used here, is the one meant");
+      }
+      return value;
+    }
+    // A bean "user" of a class User is the app's own; any other class may well be a filter.
+    const mayBeFilter = bean !== undefined && !specOf(bean) && shortName(bean.className ?? '').toLowerCase() !== name;
+    return isFilter || mayBeFilter || !isShiros(name) ? byName : undefined;
   }
 
   #withoutUnsetUrls(value: Resolved, globals: ReadonlyMap<string, SpringValue>): Resolved {

@@ -8,8 +8,9 @@ import { Draft } from './draft.js';
 import type { Printed } from './draft.js';
 import { SpringFiles } from './files.js';
 import type { SpringSource } from './files.js';
-import { findFactory, writeFactory } from './filter-factory.js';
-import { readPlaceholderValues } from './property-files.js';
+import { writeFactory } from './filter-factory.js';
+import { findFactory } from './find-factory.js';
+import { PropertyFiles } from './property-files.js';
 
 async function errorsIn(text: string, beside: string): Promise<Diagnostic[]> {
   // A file is no folder, so no plug-in that happens to lie about can be found there and run.
@@ -37,12 +38,12 @@ async function flagErrors(draft: Draft, file: string): Promise<void> {
 }
 
 /** Turns Spring XML into a shiro.ini. Throws a ConfigError if a file cannot be read, or has no Shiro filter. */
-export async function importSpring(source: SpringSource): Promise<Printed> {
+export async function importSpring(source: SpringSource): Promise<Printed & { readonly read: readonly string[] }> {
   const draft = new Draft();
   const diagnostics = new Diagnostics();
-  draft.head.comment(`Imported from ${source.files.map((file) => basename(file)).join(', ')}.`);
-  const files = new SpringFiles(source, draft.head, diagnostics);
-  const context = new SpringContext(files, readPlaceholderValues(files, source, draft.head, diagnostics));
+  const properties = new PropertyFiles(source, draft.head, diagnostics);
+  const files = new SpringFiles(source, properties.given, draft.head, diagnostics);
+  const context = new SpringContext(files, properties.valuesFor(new SpringContext(files, properties.given)));
   if (diagnostics.hasErrors) throw new ConfigError(diagnostics.all);
 
   const factory = findFactory(context, source.files[0]!, draft.head);
@@ -53,5 +54,7 @@ export async function importSpring(source: SpringSource): Promise<Printed> {
   );
   writeFactory(factory, context, draft);
   await flagErrors(draft, factory.place.file);
-  return draft.print();
+  const read = [...files.paths.values(), ...properties.paths];
+  draft.title = `Imported from ${read.map((file) => basename(file)).join(', ')}.`;
+  return { ...draft.print(), read };
 }

@@ -1,4 +1,5 @@
-import type { ClassSpec } from '../ini/schema.js';
+import { matcherKind } from '../credentials/matcher.js';
+import type { ClassSpec, Kind } from '../ini/schema.js';
 import { CLASSES } from '../policy/classes.js';
 import type { SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
@@ -46,6 +47,19 @@ export function specOf({ className = '', factoryMethod }: BeanDefinition): Class
   if (factoryMethod) return undefined;
   const equivalent = EQUIVALENTS.get(className);
   return equivalent ? specNamed(equivalent) : CLASSES.find(({ names }) => names.includes(className));
+}
+
+/** A class of the app's own shows its kind only by its name. */
+export function isOfKind(bean: BeanDefinition, kind: Kind<unknown>): boolean {
+  const spec = specOf(bean);
+  if (spec) return spec.kind === kind;
+  const className = bean.className?.toLowerCase() ?? '';
+  if (kind === matcherKind) return className.endsWith('matcher') && !className.endsWith('pathmatcher');
+  return className.endsWith(kind.name.toLowerCase());
+}
+
+export function beansOfKind(kind: Kind<unknown>, context: SpringContext): BeanDefinition[] {
+  return context.beans.filter((bean) => isOfKind(bean, kind));
 }
 
 /** What the arguments set. Undefined if that is not known. */

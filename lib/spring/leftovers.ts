@@ -1,11 +1,14 @@
+import { matcherKind } from '../credentials/matcher.js';
+import { realmKind } from '../realms/configured-realm.js';
 import type { SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 import type { Block } from './draft.js';
-import { shortName, specOf } from './known-classes.js';
+import { isOfKind, shortName } from './known-classes.js';
 
 const CHANGES_CHAINS = /FilterChain(?:Resolver|Manager)/;
 const INVOKES_METHOD = /\.MethodInvoking(?:Factory)?Bean$/;
-const MAY_RESTRICT = /(?:Realm|CredentialsMatcher|Authenticator|Authorizer)$/;
+const mayRestrict = (bean: BeanDefinition): boolean =>
+  isOfKind(bean, realmKind) || isOfKind(bean, matcherKind) || /(?:Authenticator|Authorizer)$/.test(bean.className ?? '');
 
 function mentions(value: SpringValue, wanted: (bean: BeanDefinition) => boolean, context: SpringContext): boolean {
   if (value.form === 'list') return value.items.some((item) => mentions(item, wanted, context));
@@ -41,7 +44,7 @@ export function reportLeftovers(
       if (!method.endsWith('setSecurityManager') && holds((held) => reached.has(held))) {
         notices.todo(place, `Spring calls ${method} with one of Shiro's objects`, 'write what the call sets as a property');
       }
-    } else if (MAY_RESTRICT.test(className) || specOf(bean)?.kind.name === 'realm') {
+    } else if (mayRestrict(bean)) {
       notices.warn(
         place,
         `${name} is left out, since no XML attaches it to the security manager`,

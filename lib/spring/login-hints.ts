@@ -1,11 +1,19 @@
 import type { Block } from './draft.js';
 import type { SpringRule } from './rule-lines.js';
 
-const LOGIN = /log[_-]?[io]n|sign[_-]?in|authenticate|j_security_check/i;
-const LOGOUT = /log[_-]?(?:out|off)|login[_-]?out|sign[_-]?out/i;
+// These are tried on a path's last segment as words, so that /catalogInfo is no login.
+const LOGIN = /log ?[io]n\b|sign ?in\b|authenticate|j security check/;
+const LOGOUT = /log ?(?:in ?)?(?:out|off)\b|sign ?out\b/;
 /** Pages, pictures and scripts that belong to a login, but take no password. */
 const NO_ACTION =
-  /\.(?:html?|css|js|png|jpe?g|gif|svg|ico)$|captcha|code|image|page|view|form$|success|error|fail|^(?:to|go|show)/i;
+  /\b(?:html?|css|js|png|jpe?g|gif|svg|ico|form)$|captcha|code|image|page|view|success|error|fail|^(?:to|go|show) ?(?:log|sign)/;
+
+function wordsOf(segment: string): string {
+  return segment
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .replace(/[^a-z]+/gi, ' ')
+    .toLowerCase();
+}
 
 const sameUrl = (url: string, pattern: string): boolean => `/${url}`.replace(/^\/+|[?#].*/g, '') === pattern.slice(1);
 
@@ -15,7 +23,7 @@ export function hintAtLogins(rules: readonly SpringRule[], loginUrl: string, blo
   const actions: string[] = [];
   for (const { pattern, place } of open) {
     const path = pattern.replace(/\*+$/, '');
-    const last = path.split('/').findLast((segment) => segment !== '') ?? '';
+    const last = wordsOf(path.split('/').findLast((segment) => segment !== '') ?? '');
     if (LOGOUT.test(last)) {
       block.warn(
         place,

@@ -1,14 +1,15 @@
 import { formatPlace } from '../ini/diagnostics.js';
 import type { ClassSpec, Kind, Property, ReferenceProperty } from '../ini/schema.js';
 import { dataSourceKind } from '../realms/sql/data-source.js';
+import { autowire } from './autowire.js';
 import { describe } from './context.js';
 import type { Resolved, SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 import { Block } from './draft.js';
 import type { Draft } from './draft.js';
-import { fillGaps } from './gaps.js';
 import { knownAs } from './known-classes.js';
 import { Names } from './names.js';
+import { wireRealms } from './realm-wiring.js';
 import { standInFor } from './stand-ins.js';
 import { writeValue } from './values.js';
 
@@ -66,7 +67,7 @@ export class ObjectWriter {
     const standIn = known ? undefined : standInFor(name, kind, bean, usual);
     const { spec, className } = known ?? standIn!;
     const object: Written = { name, spec, isStandIn: !known, held: new Map() };
-    if (bean) this.#reach(bean, block);
+    if (bean) this.reached.add(bean);
 
     if (standIn) block.todo(place, `${name} cannot be carried over: it is ${describe(value)}`, standIn.mend);
     if (known?.hasStrayArguments) {
@@ -82,22 +83,15 @@ export class ObjectWriter {
     for (const [property, fallback] of needsClass ? (slot.defaults ?? []) : []) {
       if (!given.has(property) && Object.hasOwn(spec.properties, property)) given.set(property, fallback);
     }
-    fillGaps({ name, spec, bean, isStandIn: !known, place }, given, this.context, block);
+    if (bean) autowire({ name, spec, bean }, given, this.context, block);
+    wireRealms({ name, spec, isStandIn: !known, place }, given, this.context, block);
 
     const idle = [...given].flatMap(([path, held]) => (this.#assign(object, path, held, block) ? [] : [path]));
     if (idle.length > 0) block.comment(`${known ? 'Without effect here' : 'Not carried over'}: ${idle.join(', ')}.`);
+    for (const [key, text] of standIn?.settings ?? []) block.set(key, text, place, { pending: true });
     block.comment(...(standIn?.skeleton ?? []));
     this.draft.add(block);
     return object;
-  }
-
-  #reach(bean: BeanDefinition, block: Block): void {
-    this.reached.add(bean);
-    const defined = bean.id === undefined ? undefined : this.context.files.named.get(bean.id);
-    const earlier = defined?.place === bean.place ? this.context.files.replaced.get(defined) : undefined;
-    if (earlier) {
-      block.warn(bean.place, `this ${bean.id} replaces the one at ${formatPlace(earlier)}`, 'check the order of the files');
-    }
   }
 
   /** The property at the end of a dotted name, or one on the way that has no effect. */

@@ -28,12 +28,20 @@ function closingBrace(text: string, from: number): number {
 /** Replaces Spring's `${name}` and `${name:default}`, which may be nested, and may stand in the values too. */
 export function fillPlaceholders(written: string, properties: ReadonlyMap<string, string>): Filled {
   const missing = new Set<string>();
+  const open = new Set<string>();
   let lookups = 0;
   const lookUp = (inner: string, depth: number): string => {
     const [, name = '', fallback] = /^((?:\$\{[^}]*\}|[^:])*)(?::(.*))?$/s.exec(inner)!;
     const key = fill(name, depth);
-    const value = properties.get(key) ?? fallback;
-    if (value !== undefined) return fill(value, depth);
+    // In name=${name} it is the build that supplies the value.
+    const value = open.has(key) ? undefined : properties.get(key);
+    if (value !== undefined) {
+      open.add(key);
+      const filled = fill(value, depth);
+      open.delete(key);
+      return filled;
+    }
+    if (fallback !== undefined) return fill(fallback, depth);
     missing.add(key);
     return `\${${variableFor(key)}}`;
   };
@@ -43,7 +51,7 @@ export function fillPlaceholders(written: string, properties: ReadonlyMap<string
       const end = closingBrace(text, start + 2);
       if (end < 0) break;
       if (depth > DEEPEST || ++lookups > MOST_LOOKUPS || done.length > LONGEST) {
-        throw new SettingError('a ${placeholder} here refers to itself, or grows without end', 'correct the properties file');
+        throw new SettingError('a ${placeholder} that grows without end', 'correct the properties file');
       }
       done += text.slice(at, start) + lookUp(text.slice(start + 2, end), depth + 1);
       at = end + 1;

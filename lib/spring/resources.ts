@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import picomatch from 'picomatch';
 
 /** How far above a file the root of its class path or web app is sought. */
 const MOST_LEVELS = 5;
-const CLASS_PATH_ROOTS = ['.', 'resources', 'classes'];
+const CLASS_PATH_ROOTS = ['resources', 'classes'];
 
 const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 
@@ -20,16 +20,25 @@ function filesAt(path: string): string[] {
     .filter(isFile);
 }
 
+export const fileNameOf = (location: string): string => basename(location.trim().replace(/^\w+\*?:/, ''));
+
+/** The folders that may be the root of the class path, the likeliest first. */
+function rootsAbove(folder: string): string[] {
+  const above = Array.from({ length: MOST_LEVELS + 1 }, (_, levels) => join(folder, '../'.repeat(levels)));
+  const usual = above.filter((root) => CLASS_PATH_ROOTS.includes(basename(resolve(root))));
+  return [...usual, ...above.flatMap((root) => [root, ...CLASS_PATH_ROOTS.map((inner) => join(root, inner))])];
+}
+
 function candidates(location: string, from: string): string[] {
   const [, scheme, path = ''] = /^(?:(classpath\*?|[a-z]{2,}):)?(.*)$/s.exec(location.trim())!;
   const folder = dirname(from);
   if (scheme === 'file') return [isAbsolute(path) ? path : join(folder, path)];
   if (scheme !== undefined && !scheme.startsWith('classpath')) return [];
-  const above = Array.from({ length: MOST_LEVELS + 1 }, (_, levels) => join(folder, '../'.repeat(levels)));
+  // People copy the files of several folders into one. That is a guess, so it is made only for a whole name, and another's.
+  const isCopied = !/[*?]/.test(path) && basename(path) !== basename(from);
   return [
-    ...above.flatMap((root) => CLASS_PATH_ROOTS.map((inner) => join(root, inner, path))),
-    // People copy the files of several folders into one.
-    join(folder, basename(path)),
+    ...[...(scheme ? [] : [folder]), ...rootsAbove(folder)].map((root) => join(root, path)),
+    ...(isCopied ? [join(folder, basename(path))] : []),
   ];
 }
 

@@ -26,6 +26,12 @@ const lacksSlash = ({ pattern }: SpringRule): boolean => !/^[/$]/.test(pattern);
 const pathOf = (rule: SpringRule): string => (lacksSlash(rule) ? `/${rule.pattern}` : rule.pattern.replace(/^\/+/, '/'));
 const takesAll = (rule: SpringRule): boolean => isCatchAll({ pattern: pathOf(rule) });
 
+function effectOf(rule: SpringRule): string {
+  if (isOpen(rule)) return 'opens that path';
+  const needsLogin = rule.links.some(({ name }) => name.startsWith('authc'));
+  return needsLogin ? 'applies' : 'applies in place of any later rule, so a fresh login is not asked for there';
+}
+
 /** Errs towards yes: it compares only what comes before the first wildcard. */
 function mayOverlap(one: SpringRule, other: SpringRule): boolean {
   const startsInside = (wide: string, narrow: string): boolean => narrow.startsWith(wide.replace(/\/?[*?].*|\/$/s, ''));
@@ -108,11 +114,7 @@ class RuleWriter {
         );
         return omit();
       }
-      urls.warn(
-        place,
-        `${cause}; it is now ${path}, and ${isOpen(line) ? 'opens that path' : 'applies'}`,
-        'delete the rule if that is not meant',
-      );
+      urls.warn(place, `${cause}; it is now ${path}, and ${effectOf(line)}`, 'delete the rule if that is not meant');
     }
     this.#add(line, path);
   }

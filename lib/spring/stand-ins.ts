@@ -16,6 +16,8 @@ interface StandIn {
   /** Of a built-in class, or the path of a plug-in that has yet to be written. */
   readonly className: string;
   readonly mend: string;
+  /** Lines that it cannot do without. */
+  readonly settings?: readonly (readonly [key: string, value: string])[];
   /** Commented lines to start from. */
   readonly skeleton: readonly string[];
 }
@@ -34,6 +36,8 @@ const READY_MADE: readonly (readonly [RegExp, string])[] = [
   [/retry|limit/i, 'gateway.lockout limits guesses by default'],
   [/role.*filter/i, 'anyRoles[a, b] passes on one of several roles'],
   [/(?:perm|url).*filter/i, 'anyPerms and urlPerms are built in'],
+  [/TextConfigurationRealm|SimpleAccountRealm/, 'for a fixed list of users, use [users] and [roles] instead'],
+  [/\bCas(?:Realm|Filter)|Pac4j/, 'single sign-on is not supported'],
   [/ajax|json/i, 'scripts get 401 and 403 as JSON by default'],
   [/(?:redis|jedis).*(?:dao|cache)/i, 'RedisSessionDAO shares sessions (docs/redis.md)'],
   [/(?:jwt|token|stateless).*filter/i, 'authcBearer takes API tokens'],
@@ -48,6 +52,17 @@ function plugInSkeleton(name: string, kind: Kind<unknown>): string[] {
   return [
     `${name}.js, to start from:`,
     `  export default { kind: '${kind.name}', create: () => ({ ${PLUG_IN_METHODS.get(kind)} }) };`,
+  ];
+}
+
+/** Without a matcher, a stored hash would be compared as plain text. */
+function matcherSkeleton(realm: string): string[] {
+  const name = `${realm}Matcher`;
+  return [
+    `${name} = HashedCredentialsMatcher`,
+    `${name}.hashAlgorithmName = MD5`,
+    `${name}.hashIterations = 1`,
+    `${realm}.credentialsMatcher = $${name}`,
   ];
 }
 
@@ -105,8 +120,15 @@ export function standInFor(
   }
   const className = spec.names[0]!;
   if (shortName(className) === 'JdbcRealm') {
-    const mend = "give the JdbcRealm in its place the class's queries and salt (docs/sql.md)";
-    return { spec, className, mend, skeleton: jdbcSkeleton(name) };
+    const hasMatcher = bean?.properties.has('credentialsMatcher');
+    const needs = hasMatcher ? 'queries and salt' : 'queries, salt and password matcher';
+    const mend = withHint(`give the JdbcRealm in its place the class's ${needs} (docs/sql.md)`);
+    return { spec, className, mend, skeleton: [...(hasMatcher ? [] : matcherSkeleton(name)), ...jdbcSkeleton(name)] };
+  }
+  if (Object.hasOwn(spec.properties, 'jdbcUrl') && !bean?.properties.has('jdbcUrl')) {
+    const mend = "give it the URL, user and password of the users' database, or import again with the XML that has them";
+    const skeleton = [`${name}.username = \${JDBC_USERNAME}`, `${name}.password = \${JDBC_PASSWORD}`];
+    return { spec, className, mend, settings: [[`${name}.jdbcUrl`, '${JDBC_URL}']], skeleton };
   }
   const orPlugIn = PLUG_IN_METHODS.has(kind) ? ', or write a plug-in (docs/plugins.md)' : '';
   const mend = withHint(`see that ${shortName(className)}, which is in its place, does all that it did${orPlugIn}`);

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { refuseAmbiguous } from '../ini/ambiguity.js';
+import { UNDECODABLE } from '../ini/decode.js';
 import { expander } from '../ini/interpolate.js';
 import { isContinued, splitEntry } from '../ini/parse.js';
 import { SettingError } from '../ini/schema.js';
@@ -59,6 +60,14 @@ function withoutLayout(text: string, { secret, type }: ValueProperty<unknown>): 
 /** Why a value cannot be carried over. */
 class Obstacle extends SettingError {}
 
+function unwritable(key: string, text: string): Obstacle {
+  if (text.includes(UNDECODABLE)) {
+    return new Obstacle(`the value of ${key} has bytes in another encoding`, 'import again with --encoding NAME');
+  }
+  const cause = text.includes('\n') ? 'a comment that a line break ends' : 'a form that an INI line would read otherwise';
+  return new Obstacle(`the value of ${key} has ${cause}`, 'copy it from the XML in a form that fits one line');
+}
+
 /** Turns one property's value into what it means, and gathers the placeholders that it lacks. */
 class Reading {
   readonly missing = new Set<string>();
@@ -85,6 +94,7 @@ class Reading {
   #meaningOfText({ text, missing, place }: Text): Meaning {
     for (const name of missing) this.missing.add(name);
     const { type, keyed } = this.property;
+    if (/^\s*ENC\(.*\)\s*$/.test(text)) throw new Obstacle(`the value of ${this.key} is encrypted`, 'write the real one');
     if (keyed) return parseProperties(text, '').map(({ key, value }): [string, string] => [key, value]);
     if (missing.length > 0) return withoutLayout(text, this.property);
     // Spring gives a byte[] the text's own bytes, where an INI file would read it as Base64.
@@ -136,10 +146,7 @@ export function writeValue(
     if (meaning.length === 0 && !(property.secret && property.type === 'text')) return;
     const pending = reading.missing.size > 0;
     const text = writtenAs(meaning, pending);
-    if (text === undefined) {
-      const cause = 'signs that an INI line cannot hold, or bytes in another encoding';
-      throw new Obstacle(`the value of ${key} has ${cause}`, 'import again with --encoding NAME, or rewrite the value');
-    }
+    if (text === undefined) throw unwritable(key, String(meaning));
     flagMissing(block, place, reading.missing);
     block.set(key, text, place, { pending });
   } catch (error) {

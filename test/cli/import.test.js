@@ -75,4 +75,5 @@ t.test('bad usage and malformed XML end with 2, and print no file', async (t) =>
   const run = await cli(['import', 'a.xml'], { cwd: scratchFolder({ 'a.xml': '<beans>\n<bean id=a/></beans>' }) });
   t.match(run, { code: 2, stderr: /^a.xml:2: error: malformed XML at column 10: Attribute value expected/ });
   t.equal(run.stdout, '');
+  t.match(await errorsOf('<?xml version="1.0"?>\n<beans/>'), [{ message: /this is XML/, mend: /shiro-gateway import/ }]);
 });

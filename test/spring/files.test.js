@@ -39,6 +39,49 @@ t.test('an import is found beside the file, on the class path, or among the file
   saysOnly(t, (await imported(importing('classpath:in-a-jar.xml'))).todos, [/in-a-jar.xml is not among the local files/]);
 });
 
+t.test('an import that is missing is not taken for another file', async (t) => {
+  const files = { 'old.xml': beansFile(database('old')), 'spring/deep/db.xml': beansFile('') };
+  for (const resource of ['classpath*:modules/*.xml', 'classpath*:spring/**/*.xml', 'classpath:core/shiro.xml', '${env}.xml']) {
+    const { todos, text } = await imported(importing(resource), { files });
+    saysOnly(t, todos, [/is not among the local files/], resource);
+    t.match(text, /^# Imported from shiro.xml.$/m);
+  }
+  const named = await imported(importing('${env}.xml'), { files: { ...files, e: 'env=old' }, properties: ['e'] });
+  t.match(named.text, /^# Imported from shiro.xml, old.xml, e.$/m);
+});
+
+t.test('rules that are defined twice are a to-do', async (t) => {
+  const twice = await imported({}, { files: { 'dev.xml': springXml({ filter: rules('/** = anon') }) }, also: ['dev.xml'] });
+  saysOnly(t, twice.todos, [/this shiroFilter replaces the one at .*shiro.xml:1/]);
+  const text = bean('text', 'java.lang.String', '<constructor-arg value="/** = anon"/>');
+  const { todos } = await imported({ filter: referring('filterChainDefinitions', 'text'), beans: text + text });
+  saysOnly(t, todos, [/this text replaces/]);
+});
+
+t.test('a value comes from the file that Spring took it from', async (t) => {
+  const files = {
+    'resources/one.properties': 'p=/wrong',
+    'resources/two.properties': 'p=/right',
+    'resources/spring/two.properties': 'p=/wrong',
+  };
+  const configurer = (name, rest = '') => `<context:property-placeholder location="classpath:${name}.properties" ${rest}/>`;
+  const held = (name) => `<util:properties id="${name}" location="classpath:${name}.properties"/>`;
+  const inline = '<util:properties id="own"><prop key="p">/right</prop></util:properties>';
+  for (const [beans, value = '${p}'] of [
+    [held('one') + configurer('two')],
+    [configurer('two') + configurer('one')],
+    [configurer('one', 'order="2"') + configurer('two', 'order="1"')],
+    [configurer('${env:two}')],
+    [`${held('two')}<context:property-placeholder properties-ref="two"/>`],
+    [inline + configurer('one', 'properties-ref="own" local-override="true"')],
+    [held('one') + held('two') + configurer('one'), "#{two['p']}"],
+  ]) {
+    const filter = property('loginUrl', value) + rules('/** = authc');
+    const { main, todos, warnings } = await imported({ filter, beans }, { main: 'resources/spring/shiro.xml', files });
+    t.same([main[0], todos, warnings], ['shiro.loginUrl = /right', [], []], beans);
+  }
+});
+
 t.test('nothing is fetched, and no entity is read', async (t) => {
   let requests = 0;
   const url = await serveApp(
@@ -83,7 +126,8 @@ t.test('a placeholder without a value is a to-do, and becomes a variable', async
 
 t.test('circles and explosions end', async (t) => {
   const doubling = Array.from({ length: 40 }, (_, level) => [`a${level}`, `\${a${level + 1}}`.repeat(2)]);
-  for (const values of [[['a0', '${a0}']], doubling]) t.throws(() => fillPlaceholders('${a0}', new Map(values)), /without end/);
+  t.throws(() => fillPlaceholders('${a0}', new Map(doubling)), /without end/);
+  t.same(fillPlaceholders('/${a}', new Map([['a', '${a}']])), { text: '/${A}', missing: ['a'] });
   const aliases = '<alias name="b" alias="a"/><alias name="a" alias="b"/>';
   saysOnly(t, (await imported({ realm: referring('credentialsMatcher', 'a'), beans: aliases })).todos, [/refers to itself/]);
   saysOnly(t, (await imported({ beans: '<bean id="realm" parent="realm"/>' })).todos, [/missing parent/]);
@@ -93,6 +137,7 @@ t.test('circles and explosions end', async (t) => {
 t.test('beans under a profile need --profile', async (t) => {
   const beans = `<beans profile="test">${database('test')}</beans><beans profile="live, stage">${database('live')}</beans>`;
   saysOnly(t, (await imported({ beans })).todos, [/profile "test"/, /profile "live, stage"/]);
+  saysOnly(t, (await imported({ beans }, { profiles: ['stag'] })).todos, [/"test".*test, live, stage, default/, /"live/]);
   const staged = await imported({ beans }, { profiles: ['stage'] });
   hasLines(t, staged, ['db.databaseName = live']);
   t.same(staged.todos, []);

@@ -67,6 +67,10 @@ t.test('a filter of the app is a to-do, with the nearest thing in its place', as
     saysOnly(t, result.todos, [told], name);
     hasLines(t, result, [line]);
   }
+  const person = await imported({ filter: rules('/** = user'), beans: bean('user', 'org.example.User') });
+  t.same(person.todos, []);
+  const beans = bean('roles', ROLES) + bean('own', ROLES);
+  saysOnly(t, (await imported({ filter: filters({ roles: 'own' }) + rules('/** = roles[a]'), beans })).todos, [/roles is both/]);
   saysOnly(t, (await imported({ filter: referring('filters', 'made') + rules('/** = authc') })).todos, [
     /filters may be replaced/,
   ]);
@@ -92,6 +96,8 @@ t.test('a realm of the app becomes a JdbcRealm skeleton that keeps its matcher a
   hasLines(t, await imported({ beans: directory }), [`realm = ${SHIRO}.realm.ldap.DefaultLdapRealm`]);
   const alone = await imported({ beans: bean('realm', 'org.example.Users') + bean('db', 'org.example.Other') });
   hasLines(t, alone, ['dataSource.jdbcUrl = ${JDBC_URL}']);
+  saysOnly(t, alone.todos, [/not in these XML files.*URL, user and password/, /queries, salt and password matcher/]);
+  t.match(alone.text, '# realm.credentialsMatcher = $realmMatcher');
 });
 
 t.test('nothing that may restrict is dropped in silence', async (t) => {
@@ -116,6 +122,9 @@ t.test('nothing that may restrict is dropped in silence', async (t) => {
     [{ source: property('url', 'jdbc:oracle:thin:@x') }, /Oracle is not supported/],
     [{ source: property('url', 'jdbc:postgresql:x') + property('connectionInitSqls', 'x') }, /connectionInitSqls/],
     [{ beans: '<jee:jndi-lookup id="db" jndi-name="x"/>' }, /JNDI/],
+    [{ beans: bean('m', 'org.example.RetryMatcher'), attributes: 'default-autowire="byType"' }, /by its type/],
+    [{ source: property('url', 'jdbc:postgresql:x') + property('password', 'ENC(abc=)') }, /db.password is encrypted/],
+    [{ realm: holding('userRolesQuery', '<value>select a -- b\nfrom c where d = ?</value>') }, /comment that a line break ends/],
     [{ beans: calling }, /calls setMatcher/],
     [{ beans: MD5, attributes: 'default-autowire="byType"' }, /realm.credentialsMatcher by its type/],
     [{ beans: `<bean id="realm" class="${SHIRO}.realm.jdbc.JdbcRealm" parent="elsewhere"/>` }, /missing parent "elsewhere"/],
@@ -125,6 +134,13 @@ t.test('nothing that may restrict is dropped in silence', async (t) => {
   }
   saysOnly(t, (await imported({ beans: bean('second', 'org.example.SecondRealm') })).warnings, [/second is left out/]);
   saysOnly(t, (await imported({ realm: property('saltStyle', 'COLUMN') })).warnings, [/saltIsBase64Encoded = false/]);
+});
+
+t.test('two lists of realms get a warning if they differ', async (t) => {
+  const beans = bean('other', `${SHIRO}.realm.jdbc.JdbcRealm`, referring('dataSource', 'db'));
+  const warningsWith = async (id) => (await imported({ manager: referring('authenticator.realms', id), beans })).warnings;
+  saysOnly(t, await warningsWith('other'), [/list different realms/]);
+  saysOnly(t, await warningsWith('realm'), [/other is left out/]);
 });
 
 t.test('a key is the same bytes however it is written', async (t) => {
@@ -154,12 +170,13 @@ t.test('a password service with a private salt', async (t) => {
     '',
     `${SHIRO}.crypto.hash.DefaultHashService`,
     holding('privateSalt', salt),
-    property('hashIterations', '9'),
+    property('hashAlgorithmName', `#{T(${SHIRO}.crypto.hash.Sha256Hash).ALGORITHM_NAME}`),
   );
   const service = bean('service', `${SHIRO}.authc.credential.DefaultPasswordService`, holding('hashService', hashes));
   const matcher = `<bean class="${SHIRO}.authc.credential.PasswordMatcher" p:password-service-ref="service"/>`;
   await clean(t, { realm: holding('credentialsMatcher', matcher), beans: service }, [
     'hashService.privateSalt = cGVwcGVy',
+    'hashService.hashAlgorithmName = SHA-256',
     'service.hashService = $hashService',
     'credentialsMatcher.passwordService = $service',
   ]);

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { seeded } from '../support/random.js';
-import { bean, holding, imported, property, referring, rules, saysOnly, SHIRO } from './set-up.js';
+import { bean, holding, imported, property, referring, rules, saysOnly, SHIRO, springXml } from './set-up.js';
 
 const ofLines = (...lines) => imported({ filter: rules(...lines) });
 const THREE = ['/z/** = anon', '/2 = authc, roles[a, b]', '/** = user'];
@@ -79,6 +79,7 @@ t.test('a missing slash is added, unless that could weaken another rule', async 
     t.same(urls, lines.slice(1));
     saysOnly(t, todos, [/no leading slash.*let requests past/]);
   }
+  saysOnly(t, (await ofLines('a = roles[x]', '/** = authc')).warnings, [/a fresh login is not asked for/]);
   for (const twins of [
     ['/a = roles[x]', 'a = anon'],
     ['a = anon', '/a = roles[x]'],
@@ -133,16 +134,13 @@ t.test('whatever else could hold rules is named', async (t) => {
   const FACTORY = `${SHIRO}.spring.web.ShiroFilterFactoryBean`;
   for (const [beans, cause] of [
     [bean('api', FACTORY), /second Shiro filter/],
-    [
-      bean('shiroFilter', 'org.example.Factory', referring('securityManager', 'manager'), rules('/** = user')),
-      /org.example.Factory/,
-    ],
     [bean('reloader', 'org.example.Reloader', referring('target', '&amp;shiroFilter')), /reloader may change the rules/],
     [bean('chains', 'org.example.MyFilterChainManager'), /chains may change the rules/],
     ['<context:property-override location="x.properties"/>', /overrides/],
   ]) {
     saysOnly(t, (await imported({ beans })).todos, [cause]);
   }
+  saysOnly(t, (await imported(springXml().replace(FACTORY, 'org.example.Factory'))).todos, [/org.example.Factory/]);
   saysOnly(t, (await imported({ beans: '<security:http/>' })).warnings, [/Spring Security/]);
   const both = await imported({ filter: holding('filterChainDefinitionMap', '<map/>') + rules('/** = user') });
   saysOnly(t, both.warnings, [/later property replaced them/]);
@@ -163,9 +161,12 @@ t.test("an anon path that looks like the form's target or a logout is pointed ou
     '/login',
     '/login.html',
     '/toLogin',
+    '/blogindex',
+    '/catalogInfo',
+    '/blogOutline',
     '/js/login.js',
     '/login/captcha',
-    '/u/doLogin',
+    '/u/tokenLogin',
     '/signin.do*',
     '/logon/**',
     '/logout',
@@ -174,12 +175,12 @@ t.test("an anon path that looks like the form's target or a logout is pointed ou
     filter: property('loginUrl', 'login?x') + rules(...open.map((path) => `${path} = anon`), '/a/login = authc', '/** = user'),
   });
   saysOnly(t, warnings, [
-    /loginActions = \/u\/doLogin$/,
+    /loginActions = \/u\/tokenLogin$/,
     /loginActions = \/signin.do$/,
     /\/logon\/\*\* is anon/,
     /\/logout = logout$/,
   ]);
-  t.match(text, '\n# gateway.loginActions = /u/doLogin, /signin.do\n');
+  t.match(text, '\n# gateway.loginActions = /u/tokenLogin, /signin.do\n');
 });
 
 t.test('no rule is lost in silence', async (t) => {
