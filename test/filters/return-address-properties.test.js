@@ -66,8 +66,9 @@ async function follow(seed, origin, way) {
   for (const [index, address] of addresses(seed).entries()) {
     const replies = await way(address, index % 2 === 1);
     const places = replies.flatMap((reply) => sentTo(reply) ?? []);
-    if (places.some((place) => originOf(place) !== origin) || replies.some(({ status }) => status >= 500))
+    if (places.some((place) => originOf(place) !== origin) || replies.some(({ status }) => status >= 500)) {
       strays.push({ address, places });
+    }
     if (originOf(address) !== SITE) reached.wouldLeave++;
     if (places.length > 0) reached.redirected++;
     if (places.some((place) => place.includes('other.test'))) reached.echoed++;

@@ -40,7 +40,8 @@ t.test("a Set-Cookie line that would come back as the gateway's cookie is known 
     const [, name = '', value] = /^(?:([^=;]*)=)?([^;]*)/.exec(line).map((part) => part?.trim());
     const comesBack = 'own' in parse(name ? `${name}=${value}` : value);
     if (comesBack && nameSetBy(line) !== 'own') wrong.push(line);
-    reached[comesBack ? (name ? 'named' : 'nameless') : 'other']++;
+    const form = name ? 'named' : 'nameless';
+    reached[comesBack ? form : 'other']++;
   }
   judge(t, wrong, reached);
 });
@@ -84,11 +85,12 @@ t.test('addresses compare by their bits, however they are written', async (t) =>
         .padStart(16, '0'),
     ).join('');
   const written = (bits) => {
-    if (bits.length === 32)
+    if (bits.length === 32) {
       return bits
         .match(/.{8}/g)
         .map((byte) => parseInt(byte, 2))
         .join('.');
+    }
     const full = bits
       .match(/.{16}/g)
       .map((group) => parseInt(group, 2).toString(16))

@@ -150,7 +150,8 @@ t.test('any bytes load, or are refused with a place', async (t) => {
     const outcome = await load(bytes, below(6) === 0 ? pick([undefined, 'shift_jis', 'big5', 'utf-16le']) : encoding);
     const fault = faultOf(outcome, bytes);
     if (fault) faults.push({ round, fault });
-    reached[outcome.loaded ? 'loaded' : outcome.diagnostics.some(({ line }) => line > 0) ? 'refusedAtLine' : 'refusedWhole']++;
+    if (outcome.loaded) reached.loaded++;
+    else reached[outcome.diagnostics.some(({ line }) => line > 0) ? 'refusedAtLine' : 'refusedWhole']++;
   }
   t.same(faults.slice(0, 10), []);
   t.ok(Math.min(...Object.values(reached)) >= 10, `every outcome came up: ${JSON.stringify(reached)}`);
@@ -187,8 +188,9 @@ t.test('a file with slips in it loads, or is refused with a place, and no secret
     const shown = [...outcome.diagnostics, outcome.message].find((said) => JSON.stringify(said ?? '').includes(SECRET));
     if (shown) leaks.push({ changed, shown });
     reached[outcome.loaded ? 'loaded' : 'refused']++;
-    if (outcome.diagnostics.some(({ severity, line }) => severity === 'error' && lines[line - 1]?.includes(SECRET)))
+    if (outcome.diagnostics.some(({ severity, line }) => severity === 'error' && lines[line - 1]?.includes(SECRET))) {
       reached.secretLineReported++;
+    }
   }
   t.same(faults.slice(0, 10), []);
   t.same(leaks.slice(0, 10), []);
