@@ -69,10 +69,10 @@ export const CLASSES: readonly ClassSpec<unknown>[] = [
   ...credentialClasses,
 ];
 
-const lastPart = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
+export const shortName = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
 const fullNames = CLASSES.flatMap((spec) => spec.names.map((name) => [name, spec] as const));
 // Reversed, so that where two classes share a last part the earlier one has it.
-const byName = new Map([...fullNames.map(([name, spec]) => [lastPart(name), spec] as const).reverse(), ...fullNames]);
+const byName = new Map([...fullNames.map(([name, spec]) => [shortName(name), spec] as const).reverse(), ...fullNames]);
 
 export function findClass(className: string, objectName: string): ClassSpec<unknown> {
   const found = byName.get(className);
@@ -81,12 +81,12 @@ export function findClass(className: string, objectName: string): ClassSpec<unkn
   const isOurs = !className.includes('.') || className.startsWith('org.apache.');
   const near = isOurs
     ? closest(
-        lastPart(className),
-        fullNames.map(([name]) => lastPart(name)),
+        shortName(className),
+        fullNames.map(([name]) => shortName(name)),
       )
     : undefined;
   const meant =
-    fullNames.find(([name]) => lastPart(name) === near)?.[0] ??
+    fullNames.find(([name]) => shortName(name) === near)?.[0] ??
     closest(
       className,
       fullNames.map(([name]) => name),
@@ -99,16 +99,16 @@ export function findClass(className: string, objectName: string): ClassSpec<unkn
   }
   throw new SettingError(
     `unknown class ${className}`,
-    meant ? `did you mean "${meant}"?` : waysOut(lastPart(className), objectName),
+    meant ? `did you mean "${meant}"?` : waysOut(shortName(className), objectName),
   );
 }
 
-function waysOut(shortName: string, name: string): string {
+function waysOut(className: string, name: string): string {
   const plugIn = `a JavaScript plug-in: --set ${name}=./${name}.js (docs/plugins.md)`;
-  if (/DataSource|Pool/.test(shortName)) {
+  if (/DataSource|Pool/.test(className)) {
     return `the gateway runs no Java. Name the database itself: --set ${name}=HikariDataSource --set ${name}.jdbcUrl=jdbc:... (docs/sql.md)`;
   }
-  const builtIn = /Filter/.test(shortName)
+  const builtIn = /Filter/.test(className)
     ? 'Use a built-in filter such as anyRoles (docs/filters.md), JdbcRealm for users in a database'
     : 'For users in a database use JdbcRealm';
   return `the gateway runs no Java. ${builtIn} (docs/sql.md); for anything else, ${plugIn}`;

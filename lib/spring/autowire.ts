@@ -23,3 +23,12 @@ export function autowire(
     }
   }
 }
+
+/** With the maps and lists that Spring would give it by their names. */
+export function autowireFactory(factory: BeanDefinition, context: SpringContext): BeanDefinition {
+  const { autowire: mode, properties, place } = factory;
+  const found = ['filters', 'filterChainDefinitionMap', 'globalFilters']
+    .filter((name) => mode === 'byName' && !properties.has(name) && context.files.named.has(name))
+    .map((name): [string, SpringValue] => [name, { form: 'ref', name, place }]);
+  return { ...factory, properties: new Map([...properties, ...found]) };
+}

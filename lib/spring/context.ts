@@ -65,6 +65,8 @@ export function describe(value: Resolved): string {
 export class SpringContext {
   /** The names that have been looked up. */
   readonly used = new Set<string>();
+  /** The placeholders that took their default, and where. */
+  readonly defaulted = new Map<string, Place>();
   readonly #whole = new Map<BeanDefinition, BeanDefinition>();
 
   constructor(
@@ -91,7 +93,7 @@ export class SpringContext {
       if (value.form === 'text') return this.#resolveText(value.lines, place, depth);
       if (value.form === 'bean') return this.#resolveBean(this.#withParents(value.bean, 0), depth);
       if (value.form !== 'ref') return value;
-      const name = fillPlaceholders(value.name.trim(), this.properties).text;
+      const name = this.#fill(value.name.trim(), place).text;
       this.used.add(name);
       const found = this.files.named.get(name);
       return found ? this.resolve(found, depth + 1) : { form: 'undefined', name, place };
@@ -114,9 +116,15 @@ export class SpringContext {
     return resolved.form === 'list' ? resolved.items : [value];
   }
 
+  #fill(text: string, place: Place): ReturnType<typeof fillPlaceholders> {
+    const filled = fillPlaceholders(text, this.properties);
+    for (const name of filled.defaulted) if (!this.defaulted.has(name)) this.defaulted.set(name, place);
+    return filled;
+  }
+
   #resolveText(written: readonly TextLine[], place: Place, depth: number): Resolved {
     const lines = written.flatMap(({ text: raw, line }) => {
-      const { text, missing } = fillPlaceholders(raw, this.properties);
+      const { text, missing } = this.#fill(raw, { file: place.file, line });
       return text.split(/\r\n?|\n/).map((piece) => ({ text: piece, line, missing }));
     });
     const text = lines.map((one) => one.text).join('\n');

@@ -6,7 +6,7 @@ export type SpringValue = { readonly place: Place } & (
   | { readonly form: 'ref'; readonly name: string }
   | { readonly form: 'bean'; readonly bean: BeanDefinition }
   | { readonly form: 'list'; readonly items: readonly SpringValue[]; readonly merge?: boolean }
-  | { readonly form: 'map'; readonly entries: readonly MapEntry[]; readonly merge?: boolean }
+  | { readonly form: 'map'; readonly entries: readonly MapEntry[]; readonly merge?: boolean; readonly losesOrder?: boolean }
   | { readonly form: 'null' }
   /** Only the running app could tell what it is. */
   | { readonly form: 'unknown'; readonly what: string }
@@ -31,7 +31,8 @@ export interface BeanDefinition {
 /** What the elements of one `<beans>` have in common. */
 export interface Scope {
   readonly file: string;
-  readonly autowire: string | undefined;
+  readonly autowire?: string;
+  readonly merge?: string;
 }
 
 const SPRING = 'http://www.springframework.org/schema/';
@@ -41,6 +42,11 @@ export const PROPERTIES_BEAN = 'org.springframework.beans.factory.config.Propert
 /** `beans`, `util`, `context` and so on. A file with a DTD has no namespace. */
 export function vocabularyOf({ namespace }: XmlElement): string {
   return namespace.replace(SPRING, '') || 'beans';
+}
+
+/** An attribute that the enclosing `<beans>` may have a default for. */
+export function orInherited(own: string | undefined, inherited: string | undefined): string | undefined {
+  return own === undefined || own === 'default' ? inherited : own;
 }
 
 export function textValue(text: string, place: Place): SpringValue {
@@ -108,7 +114,7 @@ function readBean(element: XmlElement, scope: Scope, place: Place): BeanDefiniti
     className: attributes.class?.trim(),
     parent: attributes.parent,
     isAbstract: attributes.abstract === 'true',
-    autowire: attributes.autowire === 'default' ? scope.autowire : (attributes.autowire ?? scope.autowire),
+    autowire: orInherited(attributes.autowire, scope.autowire),
     factoryBean: attributes['factory-bean'],
     factoryMethod: attributes['factory-method'],
     properties: new Map([
@@ -140,7 +146,7 @@ function shorthandBean(element: XmlElement, className: string, scope: Scope): Sp
 export function readValue(element: XmlElement, scope: Scope): SpringValue {
   const { attributes } = element;
   const place = { file: scope.file, line: element.line };
-  const merge = attributes.merge === 'true';
+  const merge = orInherited(attributes.merge, scope.merge) === 'true';
   const vocabulary = vocabularyOf(element);
   switch (vocabulary === 'beans' || vocabulary === 'util' ? element.name : `${vocabulary}:${element.name}`) {
     case 'bean':
@@ -160,8 +166,10 @@ export function readValue(element: XmlElement, scope: Scope): SpringValue {
     case 'array':
       return { form: 'list', items: contentOf(element).map((item) => readValue(item, scope)), merge, place };
     case 'map':
-    case 'props':
-      return { form: 'map', entries: contentOf(element).map((entry) => readEntry(entry, scope)), merge, place };
+    case 'props': {
+      const losesOrder = !(attributes['map-class'] ?? 'Linked').includes('Linked');
+      return { form: 'map', entries: contentOf(element).map((entry) => readEntry(entry, scope)), merge, losesOrder, place };
+    }
     case 'jee:jndi-lookup':
       return shorthandBean(element, 'org.springframework.jndi.JndiObjectFactoryBean', scope);
     case 'properties':

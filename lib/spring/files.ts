@@ -4,7 +4,7 @@ import { readConfigFile } from '../ini/files.js';
 import { SettingError } from '../ini/schema.js';
 import { readXml, XmlSyntaxError } from '../ini/xml.js';
 import type { XmlElement } from '../ini/xml.js';
-import { namesOf, readValue, vocabularyOf } from './definitions.js';
+import { namesOf, orInherited, readValue, vocabularyOf } from './definitions.js';
 import type { Scope, SpringValue } from './definitions.js';
 import type { Block } from './draft.js';
 import { fillPlaceholders } from './placeholders.js';
@@ -41,7 +41,7 @@ export class SpringFiles {
   ) {
     this.profiles = new Profiles(source.profiles, notices);
     for (const file of source.files) this.#readFile(file);
-    this.profiles.reportLeftOut();
+    this.profiles.reportGuesses();
   }
 
   #readFile(file: string): void {
@@ -52,7 +52,7 @@ export class SpringFiles {
       if (root.name !== 'beans') {
         throw new SettingError(`this is not Spring XML: its root is <${root.name}>`, 'give the file whose root is <beans>');
       }
-      this.#readBeans(root, { file, autowire: undefined });
+      this.#readBeans(root, { file });
     } catch (error) {
       if (!(error instanceof SettingError)) throw error;
       this.diagnostics.error({ file, line: error instanceof XmlSyntaxError ? error.line : 0 }, error.message, error.mend);
@@ -60,9 +60,9 @@ export class SpringFiles {
   }
 
   #readBeans(beans: XmlElement, outer: Scope): void {
-    const { profile, 'default-autowire': autowire = 'default' } = beans.attributes;
+    const { profile, 'default-autowire': autowire, 'default-merge': merge } = beans.attributes;
     if (profile?.trim() && !this.profiles.admit(profile, { file: outer.file, line: beans.line })) return;
-    const scope = { ...outer, autowire: autowire === 'default' ? outer.autowire : autowire };
+    const scope = { ...outer, autowire: orInherited(autowire, outer.autowire), merge: orInherited(merge, outer.merge) };
     for (const element of beans.children) this.#readElement(element, scope);
   }
 

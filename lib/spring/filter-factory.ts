@@ -1,32 +1,34 @@
-import { formatPlace } from '../ini/diagnostics.js';
 import type { ValueProperty } from '../ini/schema.js';
 import { BUILT_IN_FILTERS } from '../policy/classes.js';
-import { implicitObjects } from '../policy/objects.js';
+import { filterChainResolverClass } from '../policy/filter-chain.js';
+import { securityManagerClass } from '../policy/security-manager.js';
+import { autowireFactory } from './autowire.js';
 import type { SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 import { Block } from './draft.js';
 import type { Draft } from './draft.js';
 import { Filters } from './filters.js';
-import { reportLeftovers } from './leftovers.js';
+import { reportReplaced } from './guesses.js';
 import { hintAtLogins } from './login-hints.js';
 import { ObjectWriter } from './objects.js';
 import { findRules, RULE_PROPERTIES } from './rule-sources.js';
 import { writeRules } from './rules.js';
 import { writeValue } from './values.js';
 
-const { securityManager, filterChainResolver } = implicitObjects('', { users: new Map(), roles: new Map() });
 const URL_PROPERTY = BUILT_IN_FILTERS.authc!.properties.loginUrl as ValueProperty<unknown>;
 const URLS = ['loginUrl', 'successUrl', 'unauthorizedUrl'];
-const READ_ELSEWHERE = ['securityManager', 'filters', 'globalFilters', 'shiroFilterConfiguration', ...RULE_PROPERTIES];
+const READ_ELSEWHERE = ['securityManager', 'filters', 'globalFilters', ...RULE_PROPERTIES];
 
 /** Gives the URLs that Shiro hands to every filter without one of its own. */
 function writeSettings({ properties }: BeanDefinition, context: SpringContext, block: Block): Map<string, SpringValue> {
   for (const [name, value] of properties) {
-    const switched = Object.hasOwn(filterChainResolver!.properties, name) && filterChainResolver!.properties[name];
+    const switched = Object.hasOwn(filterChainResolverClass.properties, name) && filterChainResolverClass.properties[name];
     if (URLS.includes(name)) {
       writeValue(block, `shiro.${name}`, URL_PROPERTY, value, context);
     } else if (switched && switched.form === 'value') {
       writeValue(block, `filterChainResolver.${name}`, switched, value, context);
+    } else if (name === 'shiroFilterConfiguration') {
+      block.comment(`Without effect here: ${name}.`);
     } else if (!READ_ELSEWHERE.includes(name)) {
       block.todo(value.place, `the gateway has no setting like the filter's ${name}`, 'see that nothing is lost without it');
     }
@@ -46,19 +48,9 @@ function globalFiltersOf({ properties }: BeanDefinition, context: SpringContext,
     .filter((name) => name !== '' && name !== 'invalidRequest');
 }
 
-/** Which definition wins depends on the order of the files, which is the user's guess. For rules that is too much to risk. */
-function reportReplaced(context: SpringContext, ofRules: ReadonlySet<string | undefined>, notices: Block): void {
-  for (const [name, earlier] of context.files.replaced) {
-    const { place } = context.files.named.get(name)!;
-    const message = `this ${name} replaces the one at ${formatPlace(earlier)}`;
-    const mend = 'see that it is the one that the app uses; if not, import again without its file';
-    if (ofRules.has(name)) notices.todo(place, message, mend);
-    else if (context.used.has(name)) notices.warn(place, message, mend);
-  }
-}
-
-/** Writes the Shiro filter, and all that it leads to. */
-export function writeFactory(factory: BeanDefinition, context: SpringContext, draft: Draft): void {
+/** Writes the Shiro filter, and all that it leads to. Gives the beans that it came to. */
+export function writeFactory(bean: BeanDefinition, context: SpringContext, draft: Draft): ReadonlySet<BeanDefinition> {
+  const factory = autowireFactory(bean, context);
   const { properties, place } = factory;
   const { head, urls } = draft;
   const writer = new ObjectWriter(context, draft);
@@ -66,16 +58,10 @@ export function writeFactory(factory: BeanDefinition, context: SpringContext, dr
 
   const found = findRules(factory, context);
   const ofRules = new Set([factory.id, ...context.used]);
-  if (found.ignored) {
-    urls.warn(
-      found.ignored,
-      'these rules are left out, since the later property replaced them in Shiro too',
-      'add those that are meant',
-    );
-  }
   const rules = writeRules(found, urls, {
     globalFilters: globalFiltersOf(factory, context, head),
     allowsByDefault: context.textOf(properties.get('allowAccessByDefault')) === 'true',
+    settlesCase: properties.has('caseInsensitive'),
     nameOf: filters.nameOf,
     place,
   });
@@ -90,10 +76,10 @@ export function writeFactory(factory: BeanDefinition, context: SpringContext, dr
   const manager = properties.get('securityManager') ?? { form: 'ref', name: 'securityManager', place };
   writer.write(context.resolve(manager), {
     name: 'securityManager',
-    kind: securityManager!.kind,
-    usual: securityManager,
+    kind: securityManagerClass.kind,
+    usual: securityManagerClass,
     isImplicit: true,
   });
   reportReplaced(context, ofRules, head);
-  reportLeftovers(context, factory, writer.reached, head);
+  return writer.reached;
 }

@@ -1,11 +1,11 @@
 import type { Place } from '../ini/diagnostics.js';
-import { BUILT_IN_FILTERS } from '../policy/classes.js';
+import { BUILT_IN_FILTERS, shortName } from '../policy/classes.js';
 import { filterKind } from '../rules/filter.js';
 import { describe } from './context.js';
 import type { Resolved, SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 import type { Block } from './draft.js';
-import { beansOfKind, isOfKind, shortName, specOf } from './known-classes.js';
+import { beansOfKind, isOfKind, specOf } from './known-classes.js';
 import type { ObjectWriter } from './objects.js';
 
 /** What a filter has until it is told otherwise. Shiro cannot tell that from being told the same, so the global URL wins. */

@@ -6,14 +6,14 @@ import { RULE_PROPERTIES } from './rule-sources.js';
 
 const FACTORY = 'org.apache.shiro.spring.web.ShiroFilterFactoryBean';
 
-function isFactory({ className = '', properties }: BeanDefinition): boolean {
+export function isShiroFilter({ className = '', properties }: BeanDefinition): boolean {
   const hasRules = RULE_PROPERTIES.some((name) => properties.has(name)) || properties.has('loginUrl');
   return className.endsWith('ShiroFilterFactoryBean') || (properties.has('securityManager') && hasRules);
 }
 
 /** Throws a ConfigError if there is none. */
 export function findFactory(context: SpringContext, file: string, notices: Block): BeanDefinition {
-  const all = context.beans.filter(isFactory);
+  const all = context.beans.filter(isShiroFilter);
   const factory = all.find(({ id }) => id === 'shiroFilter') ?? all[0];
   if (!factory) {
     const diagnostics = new Diagnostics();

@@ -10,6 +10,8 @@ import { SpringFiles } from './files.js';
 import type { SpringSource } from './files.js';
 import { writeFactory } from './filter-factory.js';
 import { findFactory } from './find-factory.js';
+import { reportDefaults } from './guesses.js';
+import { reportLeftovers } from './leftovers.js';
 import { PropertyFiles } from './property-files.js';
 
 async function errorsIn(text: string, beside: string): Promise<Diagnostic[]> {
@@ -52,7 +54,10 @@ export async function importSpring(source: SpringSource): Promise<Printed & { re
     'annotations such as @RequiresRoles and @RequiresPermissions are in the Java code, not in the XML',
     'search the code for "@Requires", and give each such URL a rule of its own in [urls] (docs/from-shiro.md)',
   );
-  writeFactory(factory, context, draft);
+  const reached = writeFactory(factory, context, draft);
+  reportDefaults(context, properties.isFileMissing, draft.head);
+  reportLeftovers(context, factory, reached, draft.head);
+  draft.head.comment('', 'Name the app here, or with --upstream:', 'gateway.upstream = http://127.0.0.1:8080');
   await flagErrors(draft, factory.place.file);
   const read = [...files.paths.values(), ...properties.paths];
   draft.title = `Imported from ${read.map((file) => basename(file)).join(', ')}.`;

@@ -1,6 +1,6 @@
 import { matcherKind } from '../credentials/matcher.js';
 import type { ClassSpec, Kind } from '../ini/schema.js';
-import { CLASSES } from '../policy/classes.js';
+import { CLASSES, shortName } from '../policy/classes.js';
 import type { SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 
@@ -35,8 +35,6 @@ const CONSTRUCTORS = new Map<string, readonly (readonly string[])[]>([
   ['WildcardPermissionResolver', [['caseSensitive']]],
   ['BasicDataSource', [['url'], ['url', 'username', 'password'], ['driverClassName', 'url', 'username', 'password']]],
 ]);
-
-export const shortName = (className: string): string => className.slice(className.lastIndexOf('.') + 1);
 
 export function specNamed(short: string): ClassSpec<unknown> {
   return CLASSES.find(({ names }) => names.some((name) => shortName(name) === short))!;

@@ -1,5 +1,6 @@
 import type { Block } from './draft.js';
 import type { SpringRule } from './rule-lines.js';
+import { isOpen } from './rule-overlap.js';
 
 // These are tried on a path's last segment as words, so that /catalogInfo is no login.
 const LOGIN = /log ?[io]n\b|sign ?in\b|authenticate|j security check/;
@@ -19,7 +20,7 @@ const sameUrl = (url: string, pattern: string): boolean => `/${url}`.replace(/^\
 
 /** A controller that called Subject.login() or logout() can do neither behind the gateway. */
 export function hintAtLogins(rules: readonly SpringRule[], loginUrl: string, block: Block): void {
-  const open = rules.filter(({ links }) => links.every(({ name }) => name === 'anon'));
+  const open = rules.filter(isOpen);
   const actions: string[] = [];
   for (const { pattern, place } of open) {
     const path = pattern.replace(/\*+$/, '');

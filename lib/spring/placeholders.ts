@@ -4,6 +4,8 @@ interface Filled {
   readonly text: string;
   /** The placeholders that have no value. In `text` each is an environment variable. */
   readonly missing: readonly string[];
+  /** Those that took their default. */
+  readonly defaulted: readonly string[];
 }
 
 const MOST_LOOKUPS = 10_000;
@@ -28,6 +30,7 @@ function closingBrace(text: string, from: number): number {
 /** Replaces Spring's `${name}` and `${name:default}`, which may be nested, and may stand in the values too. */
 export function fillPlaceholders(written: string, properties: ReadonlyMap<string, string>): Filled {
   const missing = new Set<string>();
+  const defaulted: string[] = [];
   const open = new Set<string>();
   let lookups = 0;
   const lookUp = (inner: string, depth: number): string => {
@@ -41,7 +44,10 @@ export function fillPlaceholders(written: string, properties: ReadonlyMap<string
       open.delete(key);
       return filled;
     }
-    if (fallback !== undefined) return fill(fallback, depth);
+    if (fallback !== undefined) {
+      defaulted.push(key);
+      return fill(fallback, depth);
+    }
     missing.add(key);
     return `\${${variableFor(key)}}`;
   };
@@ -58,5 +64,5 @@ export function fillPlaceholders(written: string, properties: ReadonlyMap<string
     }
     return done + text.slice(at);
   };
-  return { text: fill(written, 0), missing: [...missing] };
+  return { text: fill(written, 0), missing: [...missing], defaulted };
 }

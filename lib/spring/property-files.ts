@@ -13,7 +13,7 @@ import { fileNameOf, findResources } from './resources.js';
 
 type Pairs = (readonly [string, string])[];
 
-const CONFIGURER = /Placeholder|PropertyConfigurer/i;
+export const CONFIGURER = /Placeholder|PropertyConfigurer/i;
 
 /** With its placeholders, which are filled where the value is used. */
 function rawText(value: SpringValue): string | undefined {
@@ -31,6 +31,7 @@ export class PropertyFiles {
   readonly paths = new Set<string>();
   /** From `--properties`. */
   readonly given: ReadonlyMap<string, string>;
+  isFileMissing = false;
   readonly #ofBean = new Map<BeanDefinition, Pairs>();
 
   constructor(
@@ -101,6 +102,7 @@ export class PropertyFiles {
       const found = findResources(location, place.file);
       const name = fileNameOf(location);
       if (found.length === 0 && !this.source.properties?.some((file) => basename(file) === name)) {
+        this.isFileMissing = true;
         const mend = 'if Shiro gets values from it, pass it with --properties';
         this.notices.warn(place, `${name} is not among the local files`, mend);
       }

@@ -23,7 +23,7 @@ function wireSecurityManager(place: Place, given: Given, context: SpringContext,
   if (!own && !tried) given.set('realm', { form: 'unknown', what: 'set by Java code, if at all', place });
   if (own && tried && JSON.stringify(own) !== JSON.stringify(tried)) {
     const mend = 'list the realms that are meant in securityManager.realms, and delete the other list';
-    block.warn(place, 'the security manager and its authenticator list different realms; only those in both are used', mend);
+    block.todo(place, 'the security manager and its authenticator list different realms; only those in both are used', mend);
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Place } from '../ini/diagnostics.js';
 import { isContinued, splitEntry } from '../ini/parse.js';
 import { SettingError } from '../ini/schema.js';
+import { BUILT_IN_FILTERS } from '../policy/classes.js';
 import { parseChain } from '../rules/chain.js';
 import type { Link } from '../rules/chain.js';
 import type { FilledLine } from './context.js';
@@ -22,6 +23,9 @@ export type RuleLine =
   | { readonly form: 'remark'; readonly text: string }
   | { readonly form: 'unreadable'; readonly text: string; readonly cause: string; readonly place: Place };
 
+/** An attribute loses its line breaks, so there one remark can swallow the rules that follow it. */
+const rulesWithin = (remark: string): number => remark.match(/(?:^|\s)\/\S*\s*=/g)?.length ?? 0;
+
 /** A remark starts at `//` after a filter, or at `#` or `/*` after a space. None starts inside brackets. */
 function withoutRemark(chain: string): string {
   return /^(?:\[[^\]]*\]?|(?!\/\/|\s#(?!\{)|\s\/\*.*\*\/$).)*/s.exec(chain)![0].trim();
@@ -33,6 +37,7 @@ export function readRule(pattern: string, written: string, missing: readonly str
   const remark = whole.slice(chain.length).replace(/^\s*(?:\/\/|#)?\s*/, '');
   try {
     if (pattern === '' || /[\r\n]/.test(pattern)) throw new SettingError('it has no pattern', '');
+    if (rulesWithin(remark) > 0) throw new SettingError('its remark has another rule in it', '');
     const links = parseChain(chain);
     if (links.some(({ name }) => !/^[\w.$#{}-]+$/.test(name))) throw new SettingError('its chain is not a list of filters', '');
     return { form: 'rule', pattern, chain, links, remark, missing, place };
@@ -45,7 +50,11 @@ export function readRule(pattern: string, written: string, missing: readonly str
 function readLine({ text, line, missing }: FilledLine, file: string): RuleLine {
   const rule = readRule(...splitEntry(text), missing, { file, line });
   // Shiro knows no // comment: it takes ///admin/** = authc for a rule, and matches it like /admin/**.
-  const isRemark = text.startsWith('//') && !(rule.form === 'rule' && /^\/+[^\s/=]\S*\s*=/.test(text));
+  const isRule =
+    rule.form === 'rule' &&
+    /^\/+[^\s/=]/.test(text) &&
+    (/^\S+\s*=/.test(text) || rule.links.every(({ name }) => Object.hasOwn(BUILT_IN_FILTERS, name)));
+  const isRemark = text.startsWith('//') && !isRule && rulesWithin(text) < 2;
   if (isRemark || /^\/\*[^=]*\*\/$/.test(text)) return { form: 'remark', text: text.replace(/^\/\/\s*/, '') };
   return rule.form === 'unreadable' ? { ...rule, text } : rule;
 }

@@ -9,6 +9,10 @@ export interface FoundRules {
   readonly lines: readonly RuleLine[];
   /** Set where Java code makes some or all of the rules. */
   readonly madeBy?: { readonly what: string; readonly place: Place };
+  /** Where rules stand that a later property replaced. */
+  readonly ignored?: Place;
+  /** Where a map stands whose class does not keep their order. */
+  readonly reordered?: Place;
 }
 
 export const RULE_PROPERTIES = ['filterChainDefinitions', 'filterChainDefinitionMap'];
@@ -40,11 +44,12 @@ function fixedLinesOf(value: Resolved, context: SpringContext): RuleLine[] {
 function rulesIn(written: SpringValue, context: SpringContext): FoundRules {
   const value = context.resolve(written);
   const lines = linesOf(value, context);
-  return lines ? { lines } : { lines: fixedLinesOf(value, context), madeBy: { what: describe(value), place: written.place } };
+  if (lines) return { lines, reordered: value.form === 'map' && value.losesOrder ? value.place : undefined };
+  return { lines: fixedLinesOf(value, context), madeBy: { what: describe(value), place: written.place } };
 }
 
-/** Either property replaces what the other has set, so the later one counts. `ignored` is where an earlier one stands. */
-export function findRules(factory: BeanDefinition, context: SpringContext): FoundRules & { readonly ignored?: Place } {
+/** Either property replaces what the other has set, so the later one counts. */
+export function findRules(factory: BeanDefinition, context: SpringContext): FoundRules {
   const [last, earlier] = [...factory.properties].filter(([name]) => RULE_PROPERTIES.includes(name)).reverse();
   if (!last) return { lines: [], madeBy: { what: 'Java code, since the XML has none', place: factory.place } };
   return { ...rulesIn(last[1], context), ignored: earlier?.[1].place };

@@ -1,49 +1,33 @@
 import { UNDECODABLE } from '../ini/decode.js';
 import type { Place } from '../ini/diagnostics.js';
-import { isCatchAll } from '../rules/rule.js';
 import type { Block } from './draft.js';
 import type { RuleLine, SpringRule } from './rule-lines.js';
+import { isOpen, lacksSlash, Overlaps, pathOf, takesAll } from './rule-overlap.js';
 import type { FoundRules } from './rule-sources.js';
+import { withoutVariables } from './spelling.js';
 import { flagMissing } from './values.js';
 
 interface RuleSettings {
   /** The filters that run before those of every rule. */
   readonly globalFilters: readonly string[];
   readonly allowsByDefault: boolean;
+  /** The XML says whether case counts, so it means here what it did there. */
+  readonly settlesCase: boolean;
   /** A filter's name in [main]. */
   readonly nameOf: (filter: string) => string;
   readonly place: Place;
 }
 
 const TABLE_SKELETON = [
-  'To read them from a table (docs/sql.md), add to [main]:',
+  'To read them from a table (docs/rules.md), add to [main]:',
   '  gateway.rules.dataSource = $dataSource',
   '  gateway.rules.query = select pattern, chain from url_rules order by position',
 ];
-
-const isOpen = ({ links }: SpringRule): boolean => links.every(({ name }) => name === 'anon');
-const lacksSlash = ({ pattern }: SpringRule): boolean => !/^[/$]/.test(pattern);
-const pathOf = (rule: SpringRule): string => (lacksSlash(rule) ? `/${rule.pattern}` : rule.pattern.replace(/^\/+/, '/'));
-const takesAll = (rule: SpringRule): boolean => isCatchAll({ pattern: pathOf(rule) });
 
 function effectOf(rule: SpringRule): string {
   if (isOpen(rule)) return 'opens that path';
   const needsLogin = rule.links.some(({ name }) => name.startsWith('authc'));
   return needsLogin ? 'applies' : 'applies in place of any later rule, so a fresh login is not asked for there';
-}
-
-/** Errs towards yes: it compares only what comes before the first wildcard. */
-function mayOverlap(one: SpringRule, other: SpringRule): boolean {
-  const startsInside = (wide: string, narrow: string): boolean => narrow.startsWith(wide.replace(/\/?[*?].*|\/$/s, ''));
-  const [a, b] = [pathOf(one).toLowerCase(), pathOf(other).toLowerCase()];
-  return startsInside(a, b) || startsInside(b, a);
-}
-
-/** Whether `later` asks for more than `rule` does. Exempting a path from the closing login rule is what such a rule is for. */
-function isWeakenedBy(later: SpringRule, rule: SpringRule): boolean {
-  const exempt = takesAll(later) && !takesAll(rule) ? ['anon', 'authc', 'user'] : ['anon'];
-  const own = new Set(rule.links.map((link) => JSON.stringify(link)));
-  return mayOverlap(rule, later) && later.links.some((link) => !exempt.includes(link.name) && !own.has(JSON.stringify(link)));
 }
 
 /** As in Shiro, a repeated pattern keeps its first position and takes its last chain. */
@@ -70,13 +54,19 @@ function withoutRepeats(lines: readonly RuleLine[], urls: Block): RuleLine[] {
 class RuleWriter {
   readonly written: SpringRule[] = [];
   readonly #paths = new Set<string>();
+  readonly #patterns: ReadonlySet<string>;
+  readonly #overlaps: Overlaps;
 
   constructor(
+    rules: readonly SpringRule[],
     private readonly urls: Block,
     private readonly settings: RuleSettings,
-  ) {}
+  ) {
+    this.#patterns = new Set(rules.map(({ pattern }) => pattern));
+    this.#overlaps = new Overlaps(rules);
+  }
 
-  write(line: RuleLine, laterRules: () => SpringRule[]): void {
+  write(line: RuleLine): void {
     const { urls } = this;
     if (line.form === 'remark') return this.#remark(line.text);
     if (line.form === 'unreadable') {
@@ -91,7 +81,7 @@ class RuleWriter {
     const path = pathOf(line);
     this.#remark(line.remark);
     const omit = (): void => urls.comment(`${path} = ${chain}`);
-    if (this.#paths.has(path) || (lacksSlash(line) && laterRules().some((later) => later.pattern === path))) {
+    if (this.#paths.has(path) || (lacksSlash(line) && this.#patterns.has(path))) {
       urls.warn(
         place,
         `${pattern} is left out, since ${path} has another rule, which is the one that Shiro used`,
@@ -105,7 +95,7 @@ class RuleWriter {
       if (isOpen(line)) return omit();
     } else if (lacksSlash(line)) {
       const cause = `${pattern} has no leading slash, so it matched nothing in Shiro`;
-      const weakened = laterRules().find((later) => isWeakenedBy(later, line));
+      const weakened = this.#overlaps.weakenedBy(line);
       if (weakened) {
         urls.todo(
           place,
@@ -135,9 +125,14 @@ class RuleWriter {
         'write it out; for one method, write POST/path',
       );
     }
+    const weakened = !settings.settlesCase && this.#overlaps.weakenedBy(rule, { byCase: true });
+    if (weakened) {
+      const message = `case is ignored here, unlike in Shiro 1 and 2, so ${path} could let requests past ${weakened.pattern}`;
+      urls.todo(place, message, 'put the stricter rule first, or set filterChainResolver.caseInsensitive = false');
+    }
     const renamed = rule.chain.replace(/\[[^\]]*\]|[^\s,[\]]+/g, (piece) => (piece[0] === '[' ? piece : settings.nameOf(piece)));
     const chain = [...settings.globalFilters.map(settings.nameOf), renamed].join(', ');
-    const literal = (text: string): string => (pending ? text : text.replaceAll('${', () => '$${'));
+    const literal = (text: string): string => (pending ? text : withoutVariables(text));
     urls.set(literal(path.replace(/[\\\s:=]/g, '\\$&')), literal(chain), place, { pending });
     this.#paths.add(path);
     this.written.push({ ...rule, pattern: path });
@@ -145,14 +140,29 @@ class RuleWriter {
 }
 
 /** Gives the rules that are in force, with their patterns as printed. */
-export function writeRules({ lines: all, madeBy }: FoundRules, urls: Block, settings: RuleSettings): SpringRule[] {
+export function writeRules(found: FoundRules, urls: Block, settings: RuleSettings): SpringRule[] {
+  const { lines: all, madeBy, ignored, reordered } = found;
+  if (ignored) {
+    urls.warn(
+      ignored,
+      'the first of two sets of rules is left out, since the later property replaced it in Shiro too',
+      'add those that are meant',
+    );
+  }
+  if (reordered) {
+    urls.todo(reordered, "this map's class gave the rules an order of its own", 'see that the order below is the one meant');
+  }
   if (madeBy) {
     urls.todo(madeBy.place, `rules are missing: they come from ${madeBy.what}`, 'write them here, above the /** rule');
     urls.comment(...TABLE_SKELETON);
   }
   const lines = withoutRepeats(all, urls);
-  const writer = new RuleWriter(urls, settings);
-  lines.forEach((line, index) => writer.write(line, () => lines.slice(index + 1).filter((later) => later.form === 'rule')));
+  const writer = new RuleWriter(
+    lines.filter((line) => line.form === 'rule'),
+    urls,
+    settings,
+  );
+  for (const line of lines) writer.write(line);
   if (writer.written.some(takesAll)) return writer.written;
 
   const { globalFilters, allowsByDefault, nameOf, place } = settings;

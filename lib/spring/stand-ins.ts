@@ -2,13 +2,13 @@ import { matcherKind } from '../credentials/matcher.js';
 import type { ClassSpec, Kind } from '../ini/schema.js';
 import { pluginClass } from '../plugins/plugin-class.js';
 import type { Plugin } from '../plugins/types.js';
-import { CLASSES } from '../policy/classes.js';
+import { CLASSES, shortName } from '../policy/classes.js';
 import { realmKind } from '../realms/configured-realm.js';
 import { dataSourceKind } from '../realms/sql/data-source.js';
 import { filterKind } from '../rules/filter.js';
 import { listenerKind } from '../sessions/events.js';
 import type { BeanDefinition } from './definitions.js';
-import { shortName, specNamed } from './known-classes.js';
+import { specNamed } from './known-classes.js';
 
 /** What is printed in the place of a Java class that the gateway does not have. */
 interface StandIn {

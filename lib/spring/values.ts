@@ -1,12 +1,7 @@
 import { resolve } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
-import { refuseAmbiguous } from '../ini/ambiguity.js';
 import { UNDECODABLE } from '../ini/decode.js';
-import { expander } from '../ini/interpolate.js';
-import { isContinued, splitEntry } from '../ini/parse.js';
 import { SettingError } from '../ini/schema.js';
-import type { Value, ValueProperty } from '../ini/schema.js';
-import { valueOf } from '../ini/value.js';
+import type { ValueProperty } from '../ini/schema.js';
 import { parseProperties } from '../realms/properties-file.js';
 import { describe } from './context.js';
 import type { Resolved, SpringContext } from './context.js';
@@ -14,37 +9,10 @@ import type { SpringValue } from './definitions.js';
 import type { Block } from './draft.js';
 import { variableFor } from './placeholders.js';
 import { findResources } from './resources.js';
+import { writtenAs } from './spelling.js';
+import type { Meaning } from './spelling.js';
 
 type Text = Extract<Resolved, { form: 'text' }>;
-type Meaning = string | string[] | [string, string][];
-
-const quoted = (text: string): string => `"${text.replaceAll('"', '""')}"`;
-
-function spell(meaning: Meaning): string {
-  if (typeof meaning === 'string') return meaning === '' ? '""' : meaning.replace(/^\$(?![{$])/, '\\$');
-  return meaning.map((item) => (typeof item === 'string' ? quoted(item) : item.map(quoted).join(':'))).join(', ');
-}
-
-function readBack(value: Value, like: Meaning): Meaning {
-  if (typeof like === 'string') return value.text();
-  return typeof like[0] === 'string' ? value.items() : value.pairs();
-}
-
-/** The right-hand side of a line, proved by reading it back. Undefined where the dialect cannot say it. */
-function writtenAs(meaning: Meaning, hasVariables: boolean): string | undefined {
-  const value = hasVariables ? spell(meaning) : spell(meaning).replaceAll('${', () => '$${');
-  if (value === 'null' || /[\r\n]/.test(value) || isContinued(value) || splitEntry(`key = ${value}`)[1] !== value) {
-    return undefined;
-  }
-  try {
-    refuseAmbiguous({ key: '', value, file: '', line: 0, lastLine: 0 });
-    const read = readBack(valueOf(value, hasVariables ? (text) => text : expander({}, ''), ''), meaning);
-    return isDeepStrictEqual(read, meaning) ? value : undefined;
-  } catch (error) {
-    if (error instanceof SettingError) return undefined;
-    throw error;
-  }
-}
 
 /** Layout is no part of a value, except in a password, or where a line break ends an SQL comment. */
 function withoutLayout(text: string, { secret, type }: ValueProperty<unknown>): string {

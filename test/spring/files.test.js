@@ -124,10 +124,17 @@ t.test('a placeholder without a value is a to-do, and becomes a variable', async
   t.match(result.notices[0], { message: /app.properties is not among/ });
 });
 
+t.test("a placeholder's default is told, and is a to-do while a properties file is missing", async (t) => {
+  const filter = rules('/** = ${chain:anon}');
+  saysOnly(t, (await imported({ filter })).warnings, [/\$\{chain\} takes its default/]);
+  const { todos } = await imported({ filter, beans: '<context:property-placeholder location="app.properties"/>' });
+  saysOnly(t, todos, [/takes its default, but a properties file is missing/]);
+});
+
 t.test('circles and explosions end', async (t) => {
   const doubling = Array.from({ length: 40 }, (_, level) => [`a${level}`, `\${a${level + 1}}`.repeat(2)]);
   t.throws(() => fillPlaceholders('${a0}', new Map(doubling)), /without end/);
-  t.same(fillPlaceholders('/${a}', new Map([['a', '${a}']])), { text: '/${A}', missing: ['a'] });
+  t.same(fillPlaceholders('/${a}', new Map([['a', '${a}']])), { text: '/${A}', missing: ['a'], defaulted: [] });
   const aliases = '<alias name="b" alias="a"/><alias name="a" alias="b"/>';
   saysOnly(t, (await imported({ realm: referring('credentialsMatcher', 'a'), beans: aliases })).todos, [/refers to itself/]);
   saysOnly(t, (await imported({ beans: '<bean id="realm" parent="realm"/>' })).todos, [/missing parent/]);
@@ -138,6 +145,7 @@ t.test('beans under a profile need --profile', async (t) => {
   const beans = `<beans profile="test">${database('test')}</beans><beans profile="live, stage">${database('live')}</beans>`;
   saysOnly(t, (await imported({ beans })).todos, [/profile "test"/, /profile "live, stage"/]);
   saysOnly(t, (await imported({ beans }, { profiles: ['stag'] })).todos, [/"test".*test, live, stage, default/, /"live/]);
+  saysOnly(t, (await imported({ beans: '<beans profile="!live"/>' })).todos, [/"!live" are taken/]);
   const staged = await imported({ beans }, { profiles: ['stage'] });
   hasLines(t, staged, ['db.databaseName = live']);
   t.same(staged.todos, []);

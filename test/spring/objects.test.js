@@ -136,11 +136,11 @@ t.test('nothing that may restrict is dropped in silence', async (t) => {
   saysOnly(t, (await imported({ realm: property('saltStyle', 'COLUMN') })).warnings, [/saltIsBase64Encoded = false/]);
 });
 
-t.test('two lists of realms get a warning if they differ', async (t) => {
+t.test('two lists of realms are a to-do if they differ', async (t) => {
   const beans = bean('other', `${SHIRO}.realm.jdbc.JdbcRealm`, referring('dataSource', 'db'));
-  const warningsWith = async (id) => (await imported({ manager: referring('authenticator.realms', id), beans })).warnings;
-  saysOnly(t, await warningsWith('other'), [/list different realms/]);
-  saysOnly(t, await warningsWith('realm'), [/other is left out/]);
+  const todosWith = async (id) => (await imported({ manager: referring('authenticator.realms', id), beans })).todos;
+  saysOnly(t, await todosWith('other'), [/list different realms/]);
+  t.same(await todosWith('realm'), []);
 });
 
 t.test('a key is the same bytes however it is written', async (t) => {

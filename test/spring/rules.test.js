@@ -135,6 +135,11 @@ t.test('whatever else could hold rules is named', async (t) => {
   for (const [beans, cause] of [
     [bean('api', FACTORY), /second Shiro filter/],
     [bean('reloader', 'org.example.Reloader', referring('target', '&amp;shiroFilter')), /reloader may change the rules/],
+    [bean('more', 'org.example.Service', property('extra', '/a/** = authc, roles[x]')), /more may change the rules/],
+    [
+      bean('outer', 'org.example.A', holding('b', bean('', 'org.example.B', property('c', '#{shiroFilter}')))),
+      /outer may change/,
+    ],
     [bean('chains', 'org.example.MyFilterChainManager'), /chains may change the rules/],
     ['<context:property-override location="x.properties"/>', /overrides/],
   ]) {
@@ -143,7 +148,41 @@ t.test('whatever else could hold rules is named', async (t) => {
   saysOnly(t, (await imported(springXml().replace(FACTORY, 'org.example.Factory'))).todos, [/org.example.Factory/]);
   saysOnly(t, (await imported({ beans: '<security:http/>' })).warnings, [/Spring Security/]);
   const both = await imported({ filter: holding('filterChainDefinitionMap', '<map/>') + rules('/** = user') });
-  saysOnly(t, both.warnings, [/later property replaced them/]);
+  saysOnly(t, both.warnings, [/later property replaced it/]);
+});
+
+t.test("a parent's rules are merged, and autowired ones found", async (t) => {
+  const FACTORY = `${SHIRO}.spring.web.ShiroFilterFactoryBean`;
+  const entry = (key, chain) => `<entry key="${key}" value="${chain}"/>`;
+  const own = holding('filterChainDefinitionMap', `<map>${entry('/**', 'authc')}</map>`);
+  const parent = `<bean id="base" abstract="true">${holding('filterChainDefinitionMap', `<map>${entry('/a', 'roles[x]')}</map>`)}</bean>`;
+  const child = (attributes) => springXml({ filter: own, beans: parent, attributes }).replace(`"${FACTORY}"`, '$& parent="base"');
+  t.same((await imported(child('default-merge="true"'))).urls, ['/a = roles[x]', '/** = authc']);
+  t.same((await imported(child())).urls, ['/** = authc']);
+
+  const beans = `<util:map id="filterChainDefinitionMap">${entry('/**', 'roles[x]')}</util:map>
+    <util:map id="filters"><entry key="roles" value-ref="own"/></util:map>`;
+  const { urls, todos } = await imported({ beans, attributes: 'default-autowire="byName"' });
+  t.same(urls, ['/** = roles[x]']);
+  saysOnly(t, todos, [/roles cannot be carried over/]);
+});
+
+t.test('rules that only their case kept apart are a to-do', async (t) => {
+  for (const open of ['/Admin/** = anon', '/ADMIN/help = anon']) {
+    const lines = [open, '/admin/** = roles[x]', '/** = authc'];
+    saysOnly(t, (await ofLines(...lines)).todos, [/case is ignored.*past \/admin\/\*\*/]);
+    t.same((await imported({ filter: property('caseInsensitive', 'false') + rules(...lines) })).todos, []);
+  }
+  t.same((await ofLines('/Login = anon', '/log/** = roles[x]', '/Admin/a = anon', '/Admin/** = user', '/** = authc')).todos, []);
+});
+
+t.test('a remark hides no rule, and a map keeps its order, or it is a to-do', async (t) => {
+  for (const text of ['/a = anon // open\n/b = roles[x]', '// open\n/a = anon\n/b = roles[x]']) {
+    saysOnly(t, (await imported({ filter: property('filterChainDefinitions', text) })).todos, [/not understood/]);
+  }
+  t.same((await ofLines('//a/** : roles[x]', '//TODO: tidy', '/** = user')).urls, ['/a/** = roles[x]', '/** = user']);
+  const sorted = holding('filterChainDefinitionMap', '<util:map map-class="java.util.TreeMap"/>');
+  saysOnly(t, (await imported({ filter: sorted })).todos, [/order of its own/]);
 });
 
 t.test('paths without a rule', async (t) => {
