@@ -1,4 +1,5 @@
 import type { Place } from './diagnostics.js';
+import { propertyOf } from './schema.js';
 import type { ClassSpec, Property } from './schema.js';
 
 /** An object of [main] while the file is being read: a class, and what has been assigned so far. */
@@ -26,7 +27,7 @@ export class Bean<T = unknown> {
   }
 
   property(name: string): Property<unknown> | undefined {
-    return Object.hasOwn(this.spec.properties, name) ? this.spec.properties[name] : this.spec.otherProperties;
+    return propertyOf(this.spec, name);
   }
 
   /** The object that a reference property holds; its implicit one is made on first use. */

@@ -120,3 +120,10 @@ export class ConfigError extends Error {
     );
   }
 }
+
+/** For one fault of a file as a whole. */
+export function fileError(file: string, message: string, mend: string): ConfigError {
+  const diagnostics = new Diagnostics();
+  diagnostics.error({ file, line: 0 }, message, mend);
+  return new ConfigError(diagnostics.all);
+}

@@ -96,6 +96,10 @@ export interface ClassSpec<T> {
   create(settings: Readonly<Record<string, unknown>>, context: BuildContext): T;
 }
 
+export function propertyOf({ properties, otherProperties }: ClassSpec<unknown>, name: string): Property<unknown> | undefined {
+  return Object.hasOwn(properties, name) ? properties[name] : otherProperties;
+}
+
 export function defineClass<T, P extends Properties>(spec: {
   names: readonly string[];
   kind: Kind<T>;

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { decode } from '../ini/decode.js';
 import { Diagnostics } from '../ini/diagnostics.js';
 import { editFile, RawLines } from '../ini/edit.js';
+import { escapeKey, escapeVariables, quote } from '../ini/escape.js';
 import { parseIni } from '../ini/parse.js';
 import type { Entry, Section } from '../ini/parse.js';
 import type { BuildContext } from '../ini/schema.js';
@@ -17,10 +18,8 @@ const WRITE_FAULTS: Readonly<Record<string, string>> = {
   EROFS: 'its folder is read-only',
 };
 
-const escapeVariables = (text: string): string => text.replaceAll('${', '$$$${');
-const asKey = (name: string): string => escapeVariables(name).replace(/[\s=:\\]|^[#;[]/g, '\\$&');
-const asItem = (text: string): string =>
-  /^[\w$./+=@-]+$/.test(text) ? text : `"${escapeVariables(text).replaceAll('"', '""')}"`;
+const asKey = (name: string): string => escapeKey(escapeVariables(name));
+const asItem = (text: string): string => (/^[\w$./+=@-]+$/.test(text) ? text : quote(escapeVariables(text)));
 
 /** One reading of the file, to be changed line by line. */
 class Draft {

@@ -1,4 +1,4 @@
-import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
+import { fileError } from '../ini/diagnostics.js';
 import { ConfigFiles } from '../ini/files.js';
 import { closePolicy, loadPolicy } from '../policy/policy.js';
 import type { Policy } from '../policy/policy.js';
@@ -10,11 +10,9 @@ export async function loadServable(source: ConfigSource, files: FileSet): Promis
   const policy = await loadPolicy(source, new ConfigFiles(new Map(), files.note));
   if (policy.gateway.upstream || policy.gateway.forwardAuth !== 'off') return policy;
   await closePolicy(policy);
-  const missing = new Diagnostics();
-  missing.error(
-    { file: source.config, line: 0 },
+  throw fileError(
+    source.config,
     'there is no app to forward to',
     'pass --upstream http://HOST:PORT, or set gateway.upstream in [main]',
   );
-  throw new ConfigError(missing.all);
 }

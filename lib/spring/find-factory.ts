@@ -1,4 +1,4 @@
-import { ConfigError, Diagnostics } from '../ini/diagnostics.js';
+import { fileError } from '../ini/diagnostics.js';
 import type { SpringContext } from './context.js';
 import type { BeanDefinition } from './definitions.js';
 import type { Block } from './draft.js';
@@ -16,11 +16,9 @@ export function findFactory(context: SpringContext, file: string, notices: Block
   const all = context.beans.filter(isShiroFilter);
   const factory = all.find(({ id }) => id === 'shiroFilter') ?? all[0];
   if (!factory) {
-    const diagnostics = new Diagnostics();
     const profiles = [...context.files.profiles.named].join(', ');
     const mend = `name the XML file that has it${profiles && `, and its --profile (${profiles})`}; Java code cannot be imported`;
-    diagnostics.error({ file, line: 0 }, 'there is no ShiroFilterFactoryBean', mend);
-    throw new ConfigError(diagnostics.all);
+    throw fileError(file, 'there is no ShiroFilterFactoryBean', mend);
   }
   for (const other of all.filter((bean) => bean !== factory)) {
     notices.todo(

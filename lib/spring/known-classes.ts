@@ -1,6 +1,6 @@
 import { matcherKind } from '../credentials/matcher.js';
 import type { ClassSpec, Kind } from '../ini/schema.js';
-import { CLASSES, shortName } from '../policy/classes.js';
+import { CLASSES, findClass, shortName } from '../policy/classes.js';
 import type { SpringContext } from './context.js';
 import type { BeanDefinition, SpringValue } from './definitions.js';
 
@@ -36,15 +36,11 @@ const CONSTRUCTORS = new Map<string, readonly (readonly string[])[]>([
   ['BasicDataSource', [['url'], ['url', 'username', 'password'], ['driverClassName', 'url', 'username', 'password']]],
 ]);
 
-export function specNamed(short: string): ClassSpec<unknown> {
-  return CLASSES.find(({ names }) => names.some((name) => shortName(name) === short))!;
-}
-
 /** Undefined for a class of the app's own, and for whatever a factory makes. */
 export function specOf({ className = '', factoryMethod }: BeanDefinition): ClassSpec<unknown> | undefined {
   if (factoryMethod) return undefined;
   const equivalent = EQUIVALENTS.get(className);
-  return equivalent ? specNamed(equivalent) : CLASSES.find(({ names }) => names.includes(className));
+  return equivalent ? findClass(equivalent, '') : CLASSES.find(({ names }) => names.includes(className));
 }
 
 /** A class of the app's own shows its kind only by its name. */

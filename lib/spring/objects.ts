@@ -1,4 +1,5 @@
 import { formatPlace } from '../ini/diagnostics.js';
+import { propertyOf } from '../ini/schema.js';
 import type { ClassSpec, Kind, Property, ReferenceProperty } from '../ini/schema.js';
 import { dataSourceKind } from '../realms/sql/data-source.js';
 import { autowire } from './autowire.js';
@@ -97,8 +98,7 @@ export class ObjectWriter {
   /** The property at the end of a dotted name, or one on the way that has no effect. */
   #follow(object: Written, path: string): { owner: Written; name: string; property: Property<unknown> } | undefined {
     const [name = '', ...rest] = path.split('.');
-    const { properties, otherProperties } = object.spec;
-    const property = Object.hasOwn(properties, name) ? properties[name] : otherProperties;
+    const property = propertyOf(object.spec, name);
     if (!property) return undefined;
     if (rest.length === 0 || (property.form === 'value' && property.ignored)) return { owner: object, name, property };
     if (property.form === 'reference' && property.implicit && !object.held.has(name)) {

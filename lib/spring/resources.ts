@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import picomatch from 'picomatch';
+import { segmentTest } from '../rules/segment.js';
 
 /** How far above a file the root of its class path or web app is sought. */
 const MOST_LEVELS = 5;
@@ -8,13 +8,13 @@ const CLASS_PATH_ROOTS = ['resources', 'classes'];
 
 const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 
-/** Only the file's name may have a wildcard. */
+/** Only the file's name may have a wildcard. That takes no hidden file, such as an editor's copy. */
 function filesAt(path: string): string[] {
   const [folder, name] = [dirname(path), basename(path)];
   if (!/[*?]/.test(name) || !existsSync(folder) || !statSync(folder).isDirectory()) return [path].filter(isFile);
-  const fits = picomatch(name.replace(/[^\w*?.-]/g, '\\$&'));
+  const fits = segmentTest(name);
   return readdirSync(folder)
-    .filter((found) => fits(found))
+    .filter((found) => fits(found) && (found[0] !== '.' || name[0] === '.'))
     .sort()
     .map((found) => join(folder, found))
     .filter(isFile);

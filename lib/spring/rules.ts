@@ -1,10 +1,10 @@
 import { UNDECODABLE } from '../ini/decode.js';
 import type { Place } from '../ini/diagnostics.js';
+import { escapeKey, escapeVariables } from '../ini/escape.js';
 import type { Block } from './draft.js';
 import type { RuleLine, SpringRule } from './rule-lines.js';
 import { isOpen, lacksSlash, Overlaps, pathOf, takesAll } from './rule-overlap.js';
 import type { FoundRules } from './rule-sources.js';
-import { withoutVariables } from './spelling.js';
 import { flagMissing } from './values.js';
 
 interface RuleSettings {
@@ -132,8 +132,8 @@ class RuleWriter {
     }
     const renamed = rule.chain.replace(/\[[^\]]*\]|[^\s,[\]]+/g, (piece) => (piece[0] === '[' ? piece : settings.nameOf(piece)));
     const chain = [...settings.globalFilters.map(settings.nameOf), renamed].join(', ');
-    const literal = (text: string): string => (pending ? text : withoutVariables(text));
-    urls.set(literal(path.replace(/[\\\s:=]/g, '\\$&')), literal(chain), place, { pending });
+    const literal = (text: string): string => (pending ? text : escapeVariables(text));
+    urls.set(literal(escapeKey(path)), literal(chain), place, { pending });
     this.#paths.add(path);
     this.written.push({ ...rule, pattern: path });
   }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { refuseAmbiguous } from '../ini/ambiguity.js';
+import { escapeVariables, quote } from '../ini/escape.js';
 import { expander } from '../ini/interpolate.js';
 import { isContinued, splitEntry } from '../ini/parse.js';
 import { SettingError } from '../ini/schema.js';
@@ -9,13 +10,9 @@ import { valueOf } from '../ini/value.js';
 /** Text, a list or a map. */
 export type Meaning = string | string[] | [string, string][];
 
-const quoted = (text: string): string => `"${text.replaceAll('"', '""')}"`;
-
-export const withoutVariables = (text: string): string => text.replaceAll('${', () => '$${');
-
 function spell(meaning: Meaning): string {
   if (typeof meaning === 'string') return meaning === '' ? '""' : meaning.replace(/^\$(?![{$])/, '\\$');
-  return meaning.map((item) => (typeof item === 'string' ? quoted(item) : item.map(quoted).join(':'))).join(', ');
+  return meaning.map((item) => (typeof item === 'string' ? quote(item) : item.map(quote).join(':'))).join(', ');
 }
 
 function readBack(value: Value, like: Meaning): Meaning {
@@ -25,7 +22,7 @@ function readBack(value: Value, like: Meaning): Meaning {
 
 /** The right-hand side of a line, proved by reading it back. Undefined where the dialect cannot say it. */
 export function writtenAs(meaning: Meaning, hasVariables: boolean): string | undefined {
-  const value = hasVariables ? spell(meaning) : withoutVariables(spell(meaning));
+  const value = hasVariables ? spell(meaning) : escapeVariables(spell(meaning));
   if (value === 'null' || /[\r\n]/.test(value) || isContinued(value) || splitEntry(`key = ${value}`)[1] !== value) {
     return undefined;
   }

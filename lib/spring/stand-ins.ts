@@ -1,14 +1,14 @@
 import { matcherKind } from '../credentials/matcher.js';
+import { authcClass } from '../filters/authc.js';
 import type { ClassSpec, Kind } from '../ini/schema.js';
 import { pluginClass } from '../plugins/plugin-class.js';
 import type { Plugin } from '../plugins/types.js';
-import { CLASSES, shortName } from '../policy/classes.js';
+import { CLASSES, findClass, shortName } from '../policy/classes.js';
 import { realmKind } from '../realms/configured-realm.js';
 import { dataSourceKind } from '../realms/sql/data-source.js';
 import { filterKind } from '../rules/filter.js';
 import { listenerKind } from '../sessions/events.js';
 import type { BeanDefinition } from './definitions.js';
-import { specNamed } from './known-classes.js';
 
 /** What is printed in the place of a Java class that the gateway does not have. */
 interface StandIn {
@@ -89,12 +89,12 @@ function likeliestSpec(
   const given = [...(bean?.properties.keys() ?? [])];
   if (kind === filterKind) {
     const isForm = /FormAuth/.test(bean?.className ?? '') || given.includes('usernameParam') || given.includes('passwordParam');
-    return usual ?? (isForm ? specNamed('FormAuthenticationFilter') : undefined);
+    return usual ?? (isForm ? authcClass : undefined);
   }
   const candidates = CLASSES.filter((spec) => spec.kind === kind);
   const fit = (spec: ClassSpec<unknown> | undefined): number =>
     given.filter((name) => spec && Object.hasOwn(spec.properties, name)).length;
-  const start = USUAL.has(kind) ? specNamed(USUAL.get(kind)!) : (usual ?? candidates[0]);
+  const start = USUAL.has(kind) ? findClass(USUAL.get(kind)!, '') : (usual ?? candidates[0]);
   return candidates.reduce((best, spec) => (fit(spec) > fit(best) ? spec : best), kind === matcherKind ? undefined : start);
 }
 

@@ -31,7 +31,7 @@ t.test('an import is found beside the file, on the class path, or among the file
     ['classpath:moved/db.xml', 'src/resources/spring/db.xml'],
     ['classpath:db.xml', 'module/db.xml', ['module/db.xml']],
   ]) {
-    const files = { [path]: beansFile(database('imported')) };
+    const files = { [path]: beansFile(database('imported')), 'src/resources/spring/._db.xml': 'not XML' };
     const result = await imported(importing(resource), { main: 'src/resources/spring/shiro.xml', files, also });
     hasLines(t, result, ['db.databaseName = imported']);
     t.same(result.todos, [], resource);
