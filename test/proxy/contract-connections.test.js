@@ -99,7 +99,7 @@ onBothForwarders('an idle connection is given up before the app would close it',
 
 onBothForwarders('a reply that comes before the whole upload reaches the client', async (t, start) => {
   const app = (_, response) => response.writeHead(413).end('too much');
-  const request = open((await start({ app })).url, '/', { method: 'POST' }).on('error', () => {});
+  const request = open((await start({ app })).url, '/', { method: 'POST' });
   request.write('some');
   t.equal(await text((await once(request, 'response'))[0]), 'too much');
   request.destroy();

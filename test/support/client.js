@@ -10,7 +10,9 @@ export const basic = (credentials) => ({ authorization: `Basic ${Buffer.from(cre
 /** Sends the path byte for byte, and follows no redirect. */
 export function open(base, path, options = {}) {
   const { protocol, hostname, port } = new URL(base);
-  return (protocol === 'https:' ? https : http).request({ hostname, port, path, agent: false, ...options });
+  const sent = (protocol === 'https:' ? https : http).request({ hostname, port, path, agent: false, ...options });
+  // An upload may be reset after its whole reply has come. An earlier fault still rejects the wait for the reply, or its body.
+  return sent.on('error', () => {});
 }
 
 export async function request(base, path, { body, ...options } = {}) {
