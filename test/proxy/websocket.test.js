@@ -85,7 +85,7 @@ t.test('the 101 follows the header policy, and early bytes follow the 101', asyn
 t.test('a client that leaves before the 101 frees its upstream request', async (t) => {
   const app = net.createServer();
   const client = net.connect(new URL((await gatewayFor(t, INI, { app })).url).port, '127.0.0.1');
-  client.write(`${UPGRADE}early`);
+  client.on('error', () => {}).write(`${UPGRADE}early`);
   const [socket] = await once(app, 'connection');
   client.end();
   await t.resolves(once(socket.resume(), 'close'));

@@ -105,7 +105,7 @@ await t.test('records', needs('redis-server'), async (t) => {
     const limits = { ...NEVER, idleTimeout: 60_000, perUser: 999 };
     await sessions.create(ID, fresh(), limits);
     await command('zadd', 'shiro:v1:expiries', '1', `${HANDLE}:ada`);
-    await Promise.all(Array.from({ length: 450 }, (_, index) => sessions.create(`old${index}`, fresh(70_000), limits)));
+    for (let index = 0; index < 450; index++) await sessions.create(`old${index}`, fresh(70_000), limits);
     t.equal((await sessions.collectExpired(limits)).length, 450);
     t.ok(Number(await command('zscore', 'shiro:v1:expiries', `${HANDLE}:ada`)) > Date.now());
     t.ok(await sessions.find(ID, limits, false));
@@ -120,11 +120,10 @@ await t.test('records', needs('redis-server'), async (t) => {
   });
 
   await t.test('counters are capped, and go by themselves', async (t) => {
-    await Promise.all(
-      Array.from({ length: 1010 }, (_, index) =>
-        counters.fail('many', `aa:${index}`, { window: 60_000, limit: Infinity, blockFor: 0 }),
-      ),
-    );
+    // In turn: sent at once, the last would wait for all the others, within one command's time-out.
+    for (let index = 0; index < 1010; index++) {
+      await counters.fail('many', `aa:${index}`, { window: 60_000, limit: Infinity, blockFor: 0 });
+    }
     t.equal((await counters.peek('many')).count, 1000);
     await counters.reserve('brief', 'aa:1', 1, 50);
     await counters.fail('brief', 'aa:1', { window: 50, limit: 1, blockFor: 100 });
